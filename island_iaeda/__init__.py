@@ -1,0 +1,35 @@
+"""A travelling-salesman solver on MPI islands. The names in `__all__` are all that is public."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from island_iaeda.api import solve
+    from island_iaeda.errors import InputError, IslandError
+    from island_iaeda.formats.instances import load
+    from island_iaeda.problem.problem import Problem
+    from island_iaeda.result import Result
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "IslandError", "Problem", "Result", "load", "solve"]
+
+# Names load on first use, so that the command starts its clock and catches signals before the
+# slow import of numba, and `--help` never waits for it.
+_HOMES = {
+    "InputError": "errors",
+    "IslandError": "errors",
+    "Problem": "problem.problem",
+    "Result": "result",
+    "load": "formats.instances",
+    "solve": "api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""The command: one file a subcommand, with parsing and printing only."""

@@ -1,0 +1,21 @@
+"""The exit codes that scripts rely on."""
+
+import os
+
+from island_iaeda.islands.signals import Request
+
+FINISHED = 0
+FAILED = 1
+BAD_INPUT = 2
+RESUMABLE = 75  # EX_TEMPFAIL
+INTERRUPTED = 130
+
+
+def exit_code(stop_reason: str) -> int:
+    codes = {"stop_after": RESUMABLE, "signal": RESUMABLE, "interrupted": INTERRUPTED}
+    return codes.get(stop_reason, FINISHED)
+
+
+def leave_at_once(request: Request) -> None:
+    """An exception would be swallowed if it were raised inside the compiler's callbacks."""
+    os._exit(INTERRUPTED if request is Request.INTERRUPT else RESUMABLE)

@@ -1,0 +1,58 @@
+"""Run a subcommand on every rank, so that one rank speaks and all leave with the same code."""
+
+import os
+import sys
+import time
+import traceback
+
+import click
+
+from island_iaeda import __version__
+from island_iaeda.cli.exit_codes import BAD_INPUT, FAILED
+from island_iaeda.cli.invocation import Invocation
+from island_iaeda.cli.solve import solve
+from island_iaeda.errors import InputError, IslandError
+from island_iaeda.islands.archipelago import Archipelago, launched_rank, launched_world
+from island_iaeda.islands.signals import Alarm
+
+
+@click.group(commands=[solve], context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="island-iaeda")
+def island_iaeda() -> None:
+    """Solve travelling-salesman problems. Under mpirun or srun, each rank runs an island."""
+
+
+def run_command(started: float, alarm: Alarm) -> int:
+    try:
+        archipelago = Archipelago(launched_world())
+    except InputError as error:
+        if launched_rank() == 0:
+            click.echo(f"error: {error}", err=True)
+        else:
+            time.sleep(1)  # a launcher kills rank 0, unheard, as soon as another rank fails
+        return BAD_INPUT
+    if not archipelago.leader:
+        sys.stdout = open(os.devnull, "w")  # noqa: SIM115
+    code, complaint = _dispatch(Invocation(started, alarm, archipelago))
+    if complaint and archipelago.leader:
+        click.echo(complaint, err=True)
+    archipelago.gather(code)  # no rank leaves before rank 0 has spoken
+    return code
+
+
+def _dispatch(invocation: Invocation) -> tuple[int, str | None]:
+    try:
+        return island_iaeda.main(
+            prog_name="island-iaeda", obj=invocation, standalone_mode=False
+        ), None
+    except click.exceptions.NoArgsIsHelpError as error:
+        return BAD_INPUT, error.format_message()
+    except click.UsageError as error:
+        return BAD_INPUT, f"error: {error.format_message()} (See --help.)"
+    except InputError as error:
+        return BAD_INPUT, f"error: {error}"
+    except IslandError as error:
+        return FAILED, f"error: {error}"
+    except BaseException:  # on this rank alone, so the others would wait for it for ever
+        traceback.print_exc()
+        invocation.archipelago.abort(FAILED)

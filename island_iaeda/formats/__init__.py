@@ -1,0 +1,1 @@
+"""Files to a Problem, and a tour to a file."""

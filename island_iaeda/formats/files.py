@@ -1,0 +1,60 @@
+"""Write a file so that a crash leaves the old one or the new one, never a part."""
+
+import contextlib
+import os
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from island_iaeda.errors import InputError
+
+
+def _is_stream(path: Path) -> bool:
+    """A device or a pipe, such as /dev/stdout: to be written to, never replaced."""
+    return path.exists() and not path.is_file() and not path.is_dir()
+
+
+def check_writable(path: Path, what: str) -> None:
+    """Refuse a path now, that would otherwise fail at the end of the search."""
+    try:
+        if path.is_dir():
+            raise InputError(f"{path}: cannot write the {what}: it is a folder")
+        if path.exists() and not os.access(path, os.W_OK):
+            raise InputError(f"{path}: cannot write the {what}: it is read-only")
+        if not _is_stream(path):
+            tempfile.TemporaryFile(dir=path.resolve().parent).close()
+    except OSError as error:
+        raise InputError(f"{path}: cannot write the {what}: {error.strerror}") from None
+
+
+def beside(path: Path, suffix: str) -> Path:
+    """A companion of the file, in the folder that a symbolic link leads to."""
+    real = path.resolve()
+    return real.with_name(real.name + suffix)
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a temporary path to write, then move it onto `path`, durably."""
+    temporary = beside(path, ".partial")
+    try:
+        yield temporary
+        _flush(temporary)
+        temporary.replace(path.resolve())
+        with contextlib.suppress(OSError):  # some file systems cannot flush a folder
+            _flush(temporary.parent)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    with contextlib.nullcontext(path) if _is_stream(path) else replacing(path) as target:
+        target.write_text(text, encoding="utf-8")
+
+
+def _flush(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

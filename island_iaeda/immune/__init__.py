@@ -1,0 +1,1 @@
+"""Antibodies and their operators: the default algorithm, `ia-eda`."""

@@ -1,0 +1,47 @@
+"""The workbench on which an antibody's clones are tried."""
+
+from typing import NamedTuple
+
+from island_iaeda.immune.edit import (
+    LARGEST_EDIT,
+    Edit,
+    Segments,
+    commit,
+    new_edit,
+    new_segments,
+    rewire,
+    trace,
+    undo,
+)
+from island_iaeda.immune.refinement import join_subtours
+from island_iaeda.immune.selection import Selection, select
+from island_iaeda.immune.tour import Tour, new_tour
+from island_iaeda.jit import helper
+from island_iaeda.problem.graph import Graph
+
+REJECTED = -1
+
+
+class Clone(NamedTuple):
+    tour: Tour
+    edit: Edit
+    segments: Segments
+
+
+def new_clone(cities: int) -> Clone:
+    return Clone(new_tour(cities, LARGEST_EDIT), new_edit(), new_segments())
+
+
+@helper
+def try_edit(graph: Graph, clone: Clone, selection: Selection, gain: int) -> int:
+    """Refine the clone's edit, and keep or undo it. Returns its true gain, or REJECTED."""
+    tour, edit, segments = clone
+    subtours, smallest = trace(tour, edit, segments)
+    rewire(tour, edit)
+    if subtours > 1:
+        gain = join_subtours(graph, tour, edit, segments, smallest, gain)
+    if select(graph, selection, edit, gain):
+        commit(tour, edit, segments)
+        return gain
+    undo(tour, edit)
+    return REJECTED

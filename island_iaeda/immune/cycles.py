@@ -1,0 +1,118 @@
+"""Split the difference between two tours into alternating cycles.
+
+Idea: at every city, the edges that only the recipient has are as many as those that only the
+donor has. So a walk that takes one kind and the other by turns never gets stuck, and each time it
+meets itself a cycle comes off.
+Cost: one pass over the donor, and a step for each edge that differs.
+Source: the AB-cycles of Nagata and Kobayashi (2013).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from island_iaeda.arrays import NONE, Ints, Longs, ints
+from island_iaeda.immune.tour import Tour
+from island_iaeda.jit import helper, inline, view
+from island_iaeda.jit.random import Random, below
+
+OWN = 0
+"""The two kinds of edge are the recipient's own, and the donor's, 1."""
+
+
+class Cycles(NamedTuple):
+    cities: Ints  # all cycles end to end; each starts with an edge of the recipient
+    starts: Ints  # [cycle]: where it starts in `cities`; one more entry ends the last
+    gains: Longs  # [cycle]
+    through: Ints  # [city]: a cycle that passes it, or NONE
+    unused: Ints  # [city, 2 * kind + side]: edges not yet walked; all NONE between calls
+    path: Ints  # the walk so far
+    reached: Ints  # [city, kind]: where the path is due to leave it by that kind of edge
+
+
+def new_cycles(cities: int) -> Cycles:
+    return Cycles(
+        cities=ints(2 * cities),
+        starts=ints(cities // 2 + 2),
+        gains=np.zeros(cities // 2 + 1, np.int64),
+        through=ints(cities, fill=NONE),
+        unused=ints(cities, 4, fill=NONE),
+        path=ints(2 * cities + 1),
+        reached=ints(cities, 2, fill=NONE),
+    )
+
+
+@view
+def cycle_at(cycles: Cycles, cycle: int) -> Ints:
+    return cycles.cities[cycles.starts[cycle] : cycles.starts[cycle + 1]]
+
+
+@inline
+def _find_differences(tour: Tour, donor: Ints, cycles: Cycles) -> int:
+    """Fill `cycles.unused`, and list in `tour.spare` the cities at which the tours differ."""
+    unused, found = cycles.unused, 0
+    before, city = donor[len(donor) - 1], donor[0]
+    for k in range(len(donor)):
+        after = donor[k + 1 if k + 1 < len(donor) else 0]
+        a, b = tour.links[city, 0], tour.links[city, 1]
+        if (a + b != before + after) | (a * b != before * after):
+            unused[city, 0] = NONE if (a == before) | (a == after) else a
+            unused[city, 1] = NONE if (b == before) | (b == after) else b
+            unused[city, 2] = NONE if (before == a) | (before == b) else before
+            unused[city, 3] = NONE if (after == a) | (after == b) else after
+            tour.spare[found] = city
+            found += 1
+        before, city = city, after
+    return found
+
+
+@inline
+def _take_edge(unused: Ints, city: int, kind: int, random: Random) -> int:
+    column = 2 * kind + below(random, 2)
+    column ^= 1 if unused[city, column] == NONE else 0
+    other = unused[city, column]
+    unused[city, column] = NONE
+    unused[other, 2 * kind + (0 if unused[other, 2 * kind] == city else 1)] = NONE
+    return other
+
+
+@inline
+def _cut_off(cycles: Cycles, cycle: int, first: int, end: int) -> None:
+    """Make `path[first:end]` a cycle, turned so that it starts with an edge of the recipient."""
+    out = cycles.starts[cycle]
+    for k in range(first + 1, end):
+        city = cycles.path[k]
+        cycles.reached[city, k & 1] = NONE
+        cycles.cities[out + k - first - (first & 1)] = city
+        cycles.through[city] = cycle
+    cycles.cities[out + (end - first - 1) * (first & 1)] = cycles.path[first]
+    cycles.through[cycles.path[first]] = cycle
+    cycles.starts[cycle + 1] = out + end - first
+
+
+@helper
+def decompose(tour: Tour, donor: Ints, cycles: Cycles, random: Random) -> int:
+    """Fill `cycles`, and return how many there are."""
+    differing, count = _find_differences(tour, donor, cycles), 0
+    for k in range(differing):
+        start = tour.spare[k]
+        cycles.path[0], cycles.reached[start, OWN] = start, 0
+        city, depth = start, 0
+        while depth > 0 or max(cycles.unused[start, 0], cycles.unused[start, 1]) != NONE:
+            city = _take_edge(cycles.unused, city, depth & 1, random)
+            depth += 1
+            earlier = cycles.reached[city, depth & 1]
+            if earlier == NONE:
+                cycles.path[depth], cycles.reached[city, depth & 1] = city, depth
+            else:
+                _cut_off(cycles, count, earlier, depth)
+                count, depth = count + 1, earlier
+        cycles.reached[start, OWN] = NONE
+    return count
+
+
+@inline
+def forget(cycles: Cycles, count: int) -> None:
+    """Clear `through`, so that nothing of one pair of tours is left for the next."""
+    for k in range(cycles.starts[count]):
+        cycles.through[cycles.cities[k]] = NONE

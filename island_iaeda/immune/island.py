@@ -1,0 +1,221 @@
+"""One island of `ia-eda`: its antibodies, its memory cell, and what it does in each phase."""
+
+import dataclasses
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from island_iaeda.arrays import Array, Counts, Ints, Longs
+from island_iaeda.errors import InputError
+from island_iaeda.immune.maturation import Effort
+from island_iaeda.immune.memory_cell import MemoryCell
+from island_iaeda.immune.schedule import Budget, Epoch, Phase, Schedule, Standing
+from island_iaeda.immune.workshop import Workshop
+from island_iaeda.island import State, share_of
+from island_iaeda.jit.random import new_random, numpy_generator
+from island_iaeda.model import pbil
+from island_iaeda.model.counts import LARGEST_POPULATION
+from island_iaeda.problem.graph import Graph
+from island_iaeda.settings import Settings
+
+# A step is a fixed amount of work, not of time, so that a run can be repeated. Each of these takes
+# a fraction of a second, which is how long a signal or a deadline may have to wait.
+TURN_CITIES_A_STEP = 3_000_000
+SEED_CITIES_A_STEP = 100_000
+KICKS_A_STEP = 2000
+
+SAMPLES = 0.02
+KICKS = 0.0003
+"""Tries in a turn, for each city."""
+MEMORY_KICKS = 0.01
+MEMORY_SEEDS = 40
+"""The memory cell gets MEMORY_KICKS a city beside each of an island's first MEMORY_SEEDS seeds."""
+
+_NO_LENGTH = 2**62
+
+
+class ImmuneIsland:
+    def __init__(self, graph: Graph, settings: Settings, budget: Budget, rank: int) -> None:
+        self._settings, self._islands, self._rank = settings, budget.islands, rank
+        self._check_population(settings.population or 2 * budget.islands)
+        self._workshop = Workshop(graph, new_random(settings.seed, rank))
+        self._cities = self._workshop.cities
+        self._schedule = Schedule(self._cities, settings.population, budget)
+        self._memory = MemoryCell(self._workshop)
+        self._make_room(0)
+        self._turn = 0  # how far this generation has come
+        self.generation = 0
+
+    def _check_population(self, size: int) -> None:
+        if size < 2 * self._islands:
+            raise InputError(
+                f"a population of {size} cannot serve {self._islands} islands, "
+                "since each needs at least 2 antibodies"
+            )
+        if size > LARGEST_POPULATION:
+            raise InputError(f"population must be at most {LARGEST_POPULATION}, not {size}")
+
+    def _make_room(self, rows: int) -> None:
+        self._antibodies: Ints = np.empty((rows, self._cities), np.int32)
+        self._lengths: Longs = np.zeros(rows, np.int64)
+        self._held = 0  # rows that are seeded
+        self._ring: Longs = np.arange(rows)  # each antibody's donor is the next in this order
+        self._workshop.counts.own[:] = self._workshop.counts.shared[:] = 0
+
+    @property
+    def population(self) -> int:
+        epoch = self._schedule.epoch
+        return max(epoch.largest, epoch.size, self._islands)
+
+    @property
+    def finished(self) -> bool:
+        return self._schedule.finished
+
+    @property
+    def best_length(self) -> int:
+        return int(self._lengths[: self._held].min(initial=self._memory.length))
+
+    def best_tour(self) -> Ints:
+        if self.best_length == self._memory.length:
+            return self._memory.tour
+        return self._antibodies[self._lengths[: self._held].argmin()]
+
+    def evolve(self) -> bool:
+        match self._schedule.epoch.phase:
+            case Phase.SEEDING:
+                return self._step(self._seed, SEED_CITIES_A_STEP)
+            case Phase.COOLING:
+                return self._step(self._cool, TURN_CITIES_A_STEP)
+            case Phase.MERGING:
+                best = self._lengths[: self._held].argmin()
+                self._memory.merge(self._antibodies[best], self._lengths[best])
+                self._schedule.epoch.phase = Phase.RESTING
+            case Phase.RESTING:
+                self._memory.hypermutate(min(KICKS_A_STEP, self._cities))
+        return False
+
+    def _step(self, work: Callable[[int, int], None], cities_a_step: int) -> bool:
+        """Work on the next few antibodies. The largest island decides when a generation ends."""
+        size, first = self._schedule.epoch.size, self._turn
+        self._turn += max(1, cities_a_step // self._cities)
+        work(first, min(self._turn, share_of(size, self._islands, self._rank)))
+        if self._turn < share_of(size, self._islands, 0):
+            return False
+        self._turn = 0
+        self.generation += 1
+        return True
+
+    def _seed(self, _first: int, end: int) -> None:
+        new = slice(self._held, max(self._held, end))
+        self._workshop.seed(self._antibodies[new], self._lengths[new])
+        self._workshop.count(self._antibodies[new], 1)
+        self._held = new.stop
+        if (
+            self._schedule.epoch.number == 1
+            and (seeds := min(new.stop, MEMORY_SEEDS) - new.start) > 0
+        ):
+            self._memory.hypermutate(seeds * MEMORY_KICKS * self._cities)
+
+    def _cool(self, first: int, end: int) -> None:
+        workshop, settings = self._workshop, self._settings
+        if first == 0:
+            self._ring = numpy_generator(workshop.random).permutation(self._held)
+            if settings.model_interval == 0:
+                self._learn(workshop.counts.own, self._held)
+        pairs = np.column_stack([self._ring, np.roll(self._ring, -1)])[first:end]
+        effort = Effort(
+            samples=SAMPLES * settings.sampling * self._cities,
+            kicks=KICKS * settings.hypermutation * self._cities,
+        )
+        workshop.mature(self._antibodies, self._lengths, pairs, self._schedule.temperature, effort)
+
+    def emigrants(self) -> Ints:
+        return self._antibodies[self._leaving()]
+
+    def receive(self, immigrants: Ints) -> None:
+        """Immigrants take the emigrants' places. Nothing is copied, so no diversity is lost."""
+        places = self._leaving()
+        self._workshop.count(self._antibodies[places], -1)
+        self._workshop.count(immigrants, 1)
+        self._antibodies[places], self._lengths[places] = (
+            immigrants,
+            self._workshop.measure(immigrants),
+        )
+
+    def _leaving(self) -> Longs:
+        """The elite antibody, and others at random: the ring is a random order."""
+        smallest_island = self._schedule.epoch.size // self._islands
+        migrants = self._settings.migrants
+        migrants = (
+            math.ceil(smallest_island / 8) if migrants is None else min(migrants, smallest_island)
+        )
+        elite = self._lengths[: self._held].argmin()
+        others = self._ring[(self._ring != elite) & (self._ring < self._held)]
+        return np.concatenate([[elite], others])[:migrants]
+
+    def counts(self) -> Counts:
+        return self._workshop.counts.own
+
+    def learn(self, counts: Array) -> None:
+        self._workshop.counts.shared[:] = counts
+        self._learn(counts, self._schedule.epoch.size)
+
+    def _learn(self, counts: Counts, antibodies: int) -> None:
+        pbil.learn(self._workshop.model, counts, antibodies, self._settings.learning_rate)
+
+    def report(self) -> Longs:
+        lengths = self._lengths[: self._held]
+        shortest, longest = lengths.min(initial=_NO_LENGTH), lengths.max(initial=-_NO_LENGTH)
+        return np.array([self._held, shortest, longest, self._memory.length], np.int64)
+
+    def steer(self, reports: Longs, seconds: float) -> None:
+        held, shortest, longest, remembered = reports.T.tolist()
+        epoch = self._schedule.epoch
+        number = epoch.number
+        standing = Standing(sum(held), min(shortest), max(longest), min(remembered))
+        self._schedule.steer(standing, self.generation, seconds)
+        if epoch.number > number:
+            self._make_room(share_of(epoch.size, self._islands, self._rank))
+
+    def state(self) -> State:
+        workshop, counts = self._workshop, self._workshop.counts
+        scalars = {
+            **dataclasses.asdict(self._schedule.epoch),
+            "generation": self.generation,
+            "turn": self._turn,
+        }
+        state = State(
+            shared={name: np.array([value]) for name, value in scalars.items()},
+            private={
+                "random": workshop.random,
+                "memory_cell": self._memory.tour,
+                "foreign_counts": counts.shared - counts.own,
+            },
+            dealt={"antibodies": self._antibodies[: self._held], "ring": self._ring[: self._held]},
+        )
+        (state.shared if self._settings.model_interval else state.private)["model"] = workshop.model
+        return state
+
+    def restore(self, state: State, regrouped_best: Ints | None) -> None:
+        workshop, saved = self._workshop, {**state.shared, **state.private, **state.dealt}
+        epoch = Epoch(
+            **{field.name: saved[field.name].item() for field in dataclasses.fields(Epoch)}
+        )
+        self._schedule.epoch, self.generation = epoch, saved["generation"].item()
+        if epoch.number > 0:
+            self._check_population(epoch.size)
+        self._make_room(share_of(epoch.size, self._islands, self._rank))
+        self._held = held = len(saved["antibodies"])
+        self._antibodies[:held] = saved["antibodies"]
+        self._lengths[:held] = workshop.measure(saved["antibodies"])
+        workshop.count(self._antibodies[:held], 1)
+        workshop.model[:] = saved["model"]
+        if regrouped_best is None:
+            self._memory.recall(saved["memory_cell"])
+            self._turn, self._ring[:held] = saved["turn"].item(), saved["ring"]
+            workshop.random[:] = saved["random"]
+            workshop.counts.shared[:] += saved["foreign_counts"]
+        else:  # the generation starts over, and its allreduce brings the others' counts
+            self._memory.recall(regrouped_best)
+            workshop.random[:] = new_random(int(saved["random"][0]), self._rank)

@@ -1,0 +1,42 @@
+"""The memory cell: an island's best tour, kept outside the population and across restarts.
+
+A population is far from its best until late in an epoch, so the memory cell is what an early stop
+returns. It pays no heed to diversity, and takes every gain.
+"""
+
+import numpy as np
+
+from island_iaeda.arrays import Ints, ints
+from island_iaeda.immune.workshop import Workshop
+
+PASSES = 5
+"""Each pass splits the difference into other cycles."""
+
+
+class MemoryCell:
+    def __init__(self, workshop: Workshop) -> None:
+        self._workshop = workshop
+        self._tours = ints(2, workshop.cities)  # the cell, and a visitor
+        self._lengths = np.zeros(2, np.int64)
+        workshop.seed(self._tours[:1], self._lengths[:1])
+
+    @property
+    def tour(self) -> Ints:
+        return self._tours[0]
+
+    @property
+    def length(self) -> int:
+        return int(self._lengths[0])
+
+    def recall(self, tour: Ints) -> None:
+        self._tours[0], self._lengths[0] = tour, self._workshop.measure(tour[None])[0]
+
+    def hypermutate(self, kicks: float) -> None:
+        self._workshop.improve(self._tours, self._lengths, np.zeros((1, 2), np.int64), kicks)
+
+    def merge(self, tour: Ints, length: int) -> None:
+        """Edit the shorter of this tour and the cell with the other, and keep it."""
+        self._tours[1], self._lengths[1] = tour, length
+        if length < self.length:
+            self._tours, self._lengths = self._tours[::-1].copy(), self._lengths[::-1].copy()
+        self._workshop.improve(self._tours, self._lengths, np.tile([0, 1], (PASSES, 1)), 0)

@@ -1,0 +1,110 @@
+"""Receptor editing: an antibody takes over alternating cycles of a donor's edges.
+
+Idea: edge assembly (Nagata and Kobayashi, 2013) keeps one cycle from a pair of tours. We try every
+promising cycle and keep all that selection accepts, so a pass over the tours yields many edits.
+A cycle that fails alone is tried with partners: nearby cycles that tie up the subtour it leaves.
+"""
+
+from island_iaeda.arrays import NONE, Ints
+from island_iaeda.immune.clone import REJECTED, Clone, try_edit
+from island_iaeda.immune.cycles import Cycles, cycle_at, decompose, forget
+from island_iaeda.immune.edit import LARGEST_EDIT, Edit, append_cycle, begin, subtour_of, trace
+from island_iaeda.immune.refinement import gather_near_cuts
+from island_iaeda.immune.selection import Selection, promising
+from island_iaeda.immune.tour import Tour, linked
+from island_iaeda.jit import helper, inline
+from island_iaeda.jit.random import Random
+from island_iaeda.problem.graph import Graph, cost
+
+PARTNERS = 3
+"""Without partners the final gap is half as large again; with 8 it is no smaller."""
+PARTNER_REACH = 50
+LONGEST_PARTNER = 60
+"""Cities. Longer cycles tend to leave more subtours than they tie up."""
+
+
+@inline
+def _gain(graph: Graph, cycle: Ints) -> int:
+    gain = 0
+    for k in range(0, len(cycle), 2):
+        gain += cost(graph, cycle[k], cycle[k + 1]) - cost(graph, cycle[k - 1], cycle[k])
+    return gain
+
+
+@inline
+def _fits(tour: Tour, cycle: Ints) -> bool:
+    """Earlier edits may have removed one of the cycle's old edges, or added one of its new."""
+    for k in range(0, len(cycle), 2):
+        if not linked(tour, cycle[k], cycle[k + 1]) or linked(tour, cycle[k - 1], cycle[k]):
+            return False
+    return True
+
+
+@inline
+def _taken(edit: Edit, cycle: Ints) -> bool:
+    """Cycles share no edge, so one added edge tells whether the edit has this cycle."""
+    found = False
+    for k in range(edit.size[0]):
+        found |= (edit.added[k, 0] == cycle[1]) & (edit.added[k, 1] == cycle[2])
+    return found
+
+
+@inline
+def _best_partner(clone: Clone, cycles: Cycles, subtour: int, floor: int) -> int:
+    """The nearby cycle of most gain, above `floor`, that has cities in and out of the subtour."""
+    tour, edit, segments = clone
+    best, previous = NONE, NONE
+    for near in range(gather_near_cuts(tour, edit, segments, subtour, PARTNER_REACH)):
+        other = cycles.through[tour.spare[near]]
+        if other == NONE or other == previous or cycles.gains[other] <= floor:
+            continue
+        previous, cycle = other, cycle_at(cycles, other)
+        if len(cycle) > LONGEST_PARTNER:
+            continue
+        for k in range(0, len(cycle), 2):
+            if subtour_of(tour, edit, segments, cycle[k]) != subtour:
+                if _fits(tour, cycle) and not _taken(edit, cycle):
+                    best, floor = other, cycles.gains[other]
+                break
+    return best
+
+
+@helper
+def _add_partners(clone: Clone, cycles: Cycles, gain: int) -> int:
+    """Extend the clone's edit. Returns its new gain, or REJECTED if it finds no partner."""
+    tour, edit, segments = clone
+    size = edit.size[0]
+    for _ in range(PARTNERS):
+        subtours, smallest = trace(tour, edit, segments)
+        partner = _best_partner(clone, cycles, smallest, -gain - 1) if subtours > 1 else NONE
+        if partner == NONE:
+            break
+        append_cycle(edit, cycle_at(cycles, partner))
+        gain += cycles.gains[partner]
+    return gain if edit.size[0] > size else REJECTED
+
+
+@helper
+def edit_receptors(
+    graph: Graph, clone: Clone, cycles: Cycles, selection: Selection, donor: Ints, random: Random
+) -> int:
+    """Edit the clone's tour with a donor's edges, and return the length gained."""
+    count, gained = decompose(clone.tour, donor, cycles, random), 0
+    for k in range(count):
+        cycles.gains[k] = _gain(graph, cycle_at(cycles, k))
+    for k in range(count):
+        cycle, gain = cycle_at(cycles, k), cycles.gains[k]
+        if len(cycle) > LARGEST_EDIT or not promising(graph, selection, cycle, gain):
+            continue
+        if not _fits(clone.tour, cycle):
+            continue
+        begin(clone.edit, cycle)
+        outcome = try_edit(graph, clone, selection, gain)
+        if outcome == REJECTED:
+            begin(clone.edit, cycle)
+            gain = _add_partners(clone, cycles, gain)
+            if gain != REJECTED:
+                outcome = try_edit(graph, clone, selection, gain)
+        gained += max(outcome, 0)
+    forget(cycles, count)
+    return gained

@@ -1,0 +1,96 @@
+"""Refinement: join the subtours that an edit leaves, as edge assembly does.
+
+Idea: take the smallest subtour, and make the cheapest exchange of one of its edges and one of
+another subtour's for two edges between them. Repeat until one tour is left.
+Cost: only the cities within REACH of a cut are looked at, so it does not grow with the tour.
+Source: Nagata and Kobayashi (2013), who search the whole subtour.
+"""
+
+import numpy as np
+
+from island_iaeda.arrays import NONE
+from island_iaeda.immune.edit import (
+    LARGEST_EDIT,
+    Edit,
+    Segments,
+    amend,
+    segment_length,
+    subtour_of,
+    trace,
+)
+from island_iaeda.immune.tour import Tour, beside, linked, relink
+from island_iaeda.jit import helper, inline
+from island_iaeda.problem.candidates import CANDIDATES
+from island_iaeda.problem.graph import UNREMOVABLE, Graph, cost, saving
+
+REACH = 25
+"""Cities along the tour. 8 gives longer tours, and 100 no shorter ones."""
+
+
+@inline
+def gather_near_cuts(tour: Tour, edit: Edit, segments: Segments, subtour: int, reach: int) -> int:
+    """List in `tour.spare` the subtour's cities within reach of a cut. Returns how many."""
+    count, found = edit.size[0], 0
+    for k in range(count):
+        if segments.subtour[k] != subtour:
+            continue
+        left = segment_length(tour, segments, count, k)
+        for forward in (True, False):
+            city = edit.removed[k - 1 if k else count - 1, 1] if forward else edit.removed[k, 0]
+            for _ in range(min(left, reach)):
+                tour.spare[found] = city
+                found += 1
+                city = beside(tour, city, forward)
+            left -= reach
+    return found
+
+
+@inline
+def _best_join(
+    graph: Graph, tour: Tour, edit: Edit, segments: Segments, subtour: int, floor: int
+) -> tuple[int, int, int, int, int]:
+    """The gain and cities of the best exchange of a-b and c-d for a-c and b-d, if above floor."""
+    best, join = floor, (NONE, NONE, NONE, NONE)
+    for near in range(gather_near_cuts(tour, edit, segments, subtour, REACH)):
+        a = tour.spare[near]
+        savings = saving(graph, a, tour.links[a, 0]), saving(graph, a, tour.links[a, 1])
+        for k in range(CANDIDATES):
+            c, a_to_c = graph.neighbours[a, k], graph.costs[a, k]
+            # The better half of a good join is seldom the one at the far subtour.
+            if c == NONE or 2 * (max(savings) - a_to_c) < best:
+                break
+            if linked(tour, a, c) or subtour_of(tour, edit, segments, c) == subtour:
+                continue
+            for j in range(2):
+                d = tour.links[c, j]
+                partial = saving(graph, c, d) - a_to_c
+                for i in range(2):
+                    b = tour.links[a, i]
+                    gain = partial + savings[i] - cost(graph, b, d)
+                    if gain > best:
+                        best, join = gain, (np.int64(a), np.int64(b), np.int64(c), np.int64(d))
+    return best, join[0], join[1], join[2], join[3]
+
+
+@helper
+def join_subtours(
+    graph: Graph, tour: Tour, edit: Edit, segments: Segments, smallest: int, gain: int
+) -> int:
+    """Extend a rewired edit until it leaves one tour, and return its whole gain.
+
+    Gives up, with a negative gain, once the joins would cost more than the edit gains.
+    """
+    subtours = 2
+    while subtours > 1:
+        extra, a, b, c, d = _best_join(graph, tour, edit, segments, smallest, -gain - 1)
+        if a == NONE or edit.size[0] + 2 > LARGEST_EDIT:
+            return UNREMOVABLE
+        gain += extra
+        amend(edit, a, b, a, c)
+        amend(edit, c, d, b, d)
+        relink(tour, a, b, c)
+        relink(tour, b, a, d)
+        relink(tour, c, d, a)
+        relink(tour, d, c, b)
+        subtours, smallest = trace(tour, edit, segments)
+    return gain

@@ -1,0 +1,61 @@
+"""The kernels as Python sees them, bound to one island's graph, model and random state."""
+
+import numpy as np
+
+from island_iaeda.arrays import Ints, Longs
+from island_iaeda.immune.maturation import Effort, mature, new_bench
+from island_iaeda.immune.seeding import seed_antibodies
+from island_iaeda.immune.selection import Selection
+from island_iaeda.jit.random import Random
+from island_iaeda.model.counts import count_antibodies, new_counts
+from island_iaeda.problem.graph import Graph
+from island_iaeda.problem.metrics import measure
+
+
+class Workshop:
+    def __init__(self, graph: Graph, random: Random) -> None:
+        self.cities = len(graph.neighbours)
+        self.random = random
+        self.counts = new_counts(self.cities)
+        self.model = np.zeros(len(self.counts.own), np.float32)
+        self._graph, self._bench = graph, new_bench(self.cities)
+
+    def seed(self, antibodies: Ints, lengths: Longs) -> None:
+        bench = self._bench
+        seed_antibodies(self._graph, bench.clone, bench.search, antibodies, lengths, self.random)
+
+    def count(self, antibodies: Ints, change: int) -> None:
+        count_antibodies(self._graph, self.counts, antibodies, change)
+
+    def measure(self, antibodies: Ints) -> Longs:
+        distances = self._graph.distances
+        return np.array(
+            [measure(distances, row, np.roll(row, 1)).sum() for row in antibodies], np.int64
+        )
+
+    def mature(
+        self, antibodies: Ints, lengths: Longs, pairs: Longs, temperature: float, effort: Effort
+    ) -> None:
+        """Turns for antibodies of the population."""
+        self._run(Selection(self.counts, temperature, True), effort, antibodies, lengths, pairs)
+
+    def improve(self, tours: Ints, lengths: Longs, pairs: Longs, kicks: float) -> None:
+        """Turns for tours that are not counted."""
+        self._run(
+            Selection(self.counts, 0.0, False), Effort(0.0, float(kicks)), tours, lengths, pairs
+        )
+
+    def _run(
+        self, selection: Selection, effort: Effort, tours: Ints, lengths: Longs, pairs: Longs
+    ) -> None:
+        mature(
+            self._graph,
+            self._bench,
+            self.model,
+            selection,
+            effort,
+            tours,
+            lengths,
+            pairs,
+            self.random,
+        )

@@ -1,0 +1,64 @@
+"""What an algorithm must offer to run on the islands."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from island_iaeda.arrays import Array, Ints, Longs
+
+
+@dataclass(frozen=True)
+class State:
+    """All that an island needs to go on, as named arrays."""
+
+    shared: dict[str, Array]  # the same on every island, so saved once
+    private: dict[str, Array]  # each island's own, in the same shape on all
+    dealt: dict[str, Array]  # a row for each antibody; dealt anew if the island count changes
+
+
+class Island(Protocol):
+    """One rank's part of the population. It knows nothing of MPI, files or signals."""
+
+    @property
+    def generation(self) -> int: ...
+
+    @property
+    def population(self) -> int:
+        """Of all islands together."""
+
+    @property
+    def finished(self) -> bool:
+        """Whether further search is pointless. All islands must agree."""
+
+    @property
+    def best_length(self) -> int: ...
+
+    def best_tour(self) -> Ints: ...
+
+    def evolve(self) -> bool:
+        """Work for a fraction of a second. True, on all islands alike, if a generation ended."""
+
+    def emigrants(self) -> Ints:
+        """The antibodies that leave, one a row, and as many on every island."""
+
+    def receive(self, immigrants: Ints) -> None: ...
+
+    def counts(self) -> Array: ...
+
+    def learn(self, counts: Array) -> None:
+        """Update the model from the sum of all islands' counts."""
+
+    def report(self) -> Longs:
+        """A few figures that `steer` needs from every island."""
+
+    def steer(self, reports: Longs, seconds: float) -> None:
+        """Plan the next step from all islands' reports. A second call must change nothing."""
+
+    def state(self) -> State: ...
+
+    def restore(self, state: State, regrouped_best: Ints | None) -> None:
+        """Go on from a state. If another number of islands saved it, their best tour is given."""
+
+
+def share_of(population: int, islands: int, rank: int) -> int:
+    """How many antibodies an island holds. The first islands take what does not divide."""
+    return population // islands + (rank < population % islands)

@@ -1,0 +1,1 @@
+"""The runtime that every algorithm runs on: main loop, exchange, stop rules, checkpoints."""

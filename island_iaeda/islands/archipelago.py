@@ -1,0 +1,184 @@
+"""All talk between islands. The only module that imports mpi4py.
+
+Every method is collective, and sends buffers, never pickles. With no communicator there is one
+island, and MPI is never loaded.
+"""
+
+import contextlib
+import json
+import os
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, NoReturn
+
+import numpy as np
+
+from island_iaeda.arrays import Array
+from island_iaeda.errors import InputError, IslandError
+
+if TYPE_CHECKING:
+    from mpi4py.MPI import Intracomm
+
+MESSAGE = 2**24
+"""Elements in one message: far below MPI's limit of 2**31, and small enough to buffer."""
+
+# What MPICH and its relatives, Open MPI and srun tell a process. SLURM_NTASKS is left out, since
+# a batch script that runs one process on purpose has it too.
+_SIZE_VARIABLES = (
+    "PMI_SIZE",
+    "OMPI_COMM_WORLD_SIZE",
+    "MV2_COMM_WORLD_SIZE",
+    "SLURM_STEP_NUM_TASKS",
+)
+_RANK_VARIABLES = (
+    "PMI_RANK",
+    "OMPI_COMM_WORLD_RANK",
+    "PMIX_RANK",
+    "MV2_COMM_WORLD_RANK",
+    "PALS_RANKID",
+)
+
+
+def launched_rank() -> int:
+    """This process's rank by its launcher's word, for when MPI cannot be asked."""
+    step = ("SLURM_PROCID",) if "SLURM_STEP_NUM_TASKS" in os.environ else ()
+    return next((int(os.environ[v]) for v in (*_RANK_VARIABLES, *step) if v in os.environ), 0)
+
+
+def launched_world() -> "Intracomm | None":
+    """All ranks that the launcher started, or None if this process runs alone."""
+    size = next((int(os.environ[v]) for v in _SIZE_VARIABLES if v in os.environ), None)
+    if size == 1 or (size is None and not any(v in os.environ for v in _RANK_VARIABLES)):
+        return None
+    try:
+        from mpi4py import MPI
+    except (ImportError, RuntimeError):
+        raise InputError(
+            "started by an MPI launcher, but no MPI library can be loaded. Load your site's MPI "
+            "module, or install this package with its [mpich] extra."
+        ) from None
+    if size is not None and MPI.COMM_WORLD.size == 1:
+        raise InputError(
+            f"the launcher started {size} ranks, but they cannot see each other through "
+            f"{MPI.get_vendor()[0]}. Use that library's own mpirun, pass srun the matching --mpi "
+            "option, or name the launcher's library in MPI4PY_LIBMPI."
+        )
+    return MPI.COMM_WORLD
+
+
+def _messages(array: Array) -> Iterator[Array]:
+    flat = array.reshape(-1)
+    return (flat[start : start + MESSAGE] for start in range(0, len(flat), MESSAGE))
+
+
+def _encode(value: Any) -> Array:
+    return np.frombuffer(json.dumps(value).encode(), np.uint8)
+
+
+class Archipelago:
+    def __init__(self, comm: "Intracomm | None" = None) -> None:
+        self._comm = comm
+        self.rank = 0 if comm is None else comm.rank
+        self.size = 1 if comm is None else comm.size
+
+    @property
+    def leader(self) -> bool:
+        """Rank 0 alone reads, writes and prints."""
+        return self.rank == 0
+
+    @contextlib.contextmanager
+    def apart(self) -> Iterator["Archipelago"]:
+        """The same islands on a channel that the caller's own messages cannot cross."""
+        comm = None if self._comm is None else self._comm.Dup()
+        try:
+            yield Archipelago(comm)
+        finally:
+            if comm is not None:
+                comm.Free()
+
+    def ranks_on_this_host(self) -> int:
+        if self._comm is None:
+            return 1
+        from mpi4py import MPI
+
+        host = self._comm.Split_type(MPI.COMM_TYPE_SHARED)
+        ranks = host.size
+        host.Free()
+        return ranks
+
+    def sum(self, array: Array) -> Array:
+        if self._comm is None:
+            return array
+        total = np.empty_like(array)
+        for mine, summed in zip(_messages(array), _messages(total), strict=True):
+            self._comm.Allreduce(mine, summed)
+        return total
+
+    def pass_on(self, array: Array) -> Array:
+        """Send to the next island in the ring, and return what the one before sent."""
+        if self._comm is None:
+            return array
+        arrived = np.empty_like(array)
+        after, before = (self.rank + 1) % self.size, (self.rank - 1) % self.size
+        for out, into in zip(_messages(array), _messages(arrived), strict=True):
+            self._comm.Sendrecv(out, after, recvbuf=into, source=before)
+        return arrived
+
+    def gather(self, *figures: int) -> Array:
+        """Every island's few integers, a row for each island, on all islands."""
+        mine = np.array(figures, np.int64)
+        rows = np.tile(mine, (self.size, 1))
+        if self._comm is not None:
+            self._comm.Allgather(mine, rows)
+        return rows
+
+    def share(self, value: Any, root: int = 0) -> Any:
+        """The root's JSON value, on all islands."""
+        data = _encode(value if self.rank == root else None)
+        size = self.gather(len(data))[root, 0]
+        buffer = data.copy() if self.rank == root else np.empty(size, np.uint8)
+        if self._comm is not None:
+            self._comm.Bcast(buffer, root)
+        return json.loads(buffer.tobytes())
+
+    def share_array(self, array: Array | None, root: int = 0) -> Array:
+        """The root's array, on all islands."""
+        dtype, shape = self.share(None if array is None else (array.dtype.str, array.shape), root)
+        shared = np.require(array, None, "CW") if self.rank == root else np.empty(shape, dtype)
+        if self._comm is not None:
+            for part in _messages(shared):
+                self._comm.Bcast(part, root)
+        return shared
+
+    def hand_over(self, array: Array, source: int, destination: int) -> None:
+        """Copy the source's array into the destination's. Only those two need call."""
+        if self._comm is None or source == destination:
+            return
+        for part in _messages(array):
+            if self.rank == source:
+                self._comm.Ssend(part, destination)  # unsent until wanted, so nothing piles up
+            elif self.rank == destination:
+                self._comm.Recv(part, source)
+
+    @contextlib.contextmanager
+    def jointly(self) -> Iterator[None]:
+        """Run a block with no collective in it. If it raises on any island, it raises on all."""
+        failure = None
+        try:
+            yield
+        except Exception as error:
+            failure = error
+        failed = np.flatnonzero(self.gather(failure is not None))
+        if len(failed):
+            first = int(failed[0])
+            mendable = isinstance(failure, InputError)
+            text = str(failure) if mendable else f"{type(failure).__name__}: {failure}"
+            mendable, text = self.share((mendable, text), first)
+            if mendable:
+                raise InputError(text) from None
+            raise IslandError(f"rank {first} failed: {text}") from failure
+
+    def abort(self, code: int) -> NoReturn:
+        """End all ranks from this one."""
+        if self._comm is not None:
+            self._comm.Abort(code)
+        raise SystemExit(code)

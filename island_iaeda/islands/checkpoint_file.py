@@ -1,0 +1,170 @@
+"""The checkpoint's layout in HDF5, as docs/checkpoints.md gives it. The only importer of h5py.
+
+Locking is off: there is one writer, readers never see a file that is being written, and locks
+fail on some cluster file systems.
+"""
+
+import contextlib
+import dataclasses
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from island_iaeda.arrays import Array, Ints
+from island_iaeda.errors import InputError
+from island_iaeda.formats.files import replacing
+from island_iaeda.problem.graph import Layout
+from island_iaeda.problem.metrics import Metric
+from island_iaeda.problem.problem import Problem
+from island_iaeda.settings import Limits, Settings
+
+FORMAT = "island-iaeda checkpoint"
+FORMAT_VERSION = 1
+CHUNK = 2**18
+"""Elements under one checksum."""
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Where the run stands."""
+
+    seconds: float
+    generation: int
+    islands: int
+    population: int
+    length: int
+    stop_reason: str  # empty while it runs
+
+
+@dataclass(frozen=True)
+class Head:
+    """All of a checkpoint but the islands' state."""
+
+    problem: Problem
+    layout: Layout
+    settings: Settings
+    limits: Limits
+    summary: Summary
+    tour: Ints
+
+
+@dataclass(frozen=True)
+class Slab:
+    """Some rows of a dataset, so that no more than these need be in memory."""
+
+    name: str
+    total_rows: int
+    first_row: int
+    rows: Array
+
+
+def write(path: Path, head: Head, slabs: Iterable[Slab]) -> None:
+    problem = head.problem
+    with (
+        replacing(path) as temporary,
+        h5py.File(temporary, "w", locking=False, libver="v110") as file,
+    ):
+        file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION)
+        instance = file.create_group("instance")
+        instance.attrs.update(name=problem.name, metric=problem.metric.name)
+        for name, record in (
+            ("settings", head.settings),
+            ("limits", head.limits),
+            ("run", head.summary),
+        ):
+            values = dataclasses.asdict(record).items()
+            file.create_group(name).attrs.update({k: v for k, v in values if v is not None})
+        for name, array in {
+            "instance/numbers": problem.numbers,
+            "instance/ids": problem.ids,
+            "instance/fixed_edges": problem.fixed_edges,
+            "layout/original": head.layout.original,
+            "layout/neighbours": head.layout.neighbours,
+            "best_tour": head.tour,
+        }.items():
+            _write_slab(file, Slab(name, len(array), 0, array))
+        for slab in slabs:
+            _write_slab(file, slab)
+
+
+def _write_slab(file: h5py.File, slab: Slab) -> None:
+    if slab.name not in file:
+        shape = (slab.total_rows, *slab.rows.shape[1:])
+        checked = {"chunks": _chunk_shape(shape), "fletcher32": True} if math.prod(shape) else {}
+        file.create_dataset(slab.name, shape, slab.rows.dtype, **checked)
+    if slab.rows.size:
+        file[slab.name][slab.first_row : slab.first_row + len(slab.rows)] = slab.rows
+
+
+def _chunk_shape(shape: tuple[int, ...]) -> tuple[int, ...]:
+    chunk: list[int] = []
+    for extent in reversed(shape):
+        parts = math.ceil(extent / max(1, CHUNK // math.prod(chunk)))
+        chunk.insert(0, math.ceil(extent / parts))
+    return tuple(chunk)
+
+
+class Reader:
+    """An open checkpoint whose checksums have all been verified."""
+
+    def __init__(self, path: Path) -> None:
+        with contextlib.ExitStack() as on_failure:
+            try:
+                if not h5py.is_hdf5(path):
+                    raise InputError(f"{path}: is not a checkpoint")
+                self._file = on_failure.enter_context(h5py.File(path, "r", locking=False))
+                self._check_format(path)
+                self._file.visititems(_verify)
+                self.head = self._read_head()
+            except (OSError, KeyError, RuntimeError, TypeError) as error:
+                detail = " ".join(str(error).split())
+                raise InputError(
+                    f"{path}: the checkpoint is damaged or unreadable: {detail}"
+                ) from None
+            on_failure.pop_all()
+
+    def close(self) -> None:
+        self._file.close()
+
+    def datasets(self, group: str) -> Iterator[tuple[str, str, tuple[int, ...]]]:
+        """The name, type and shape of each dataset in a group."""
+        return ((name, data.dtype.str, data.shape) for name, data in self._file[group].items())
+
+    def rows(self, name: str, rows: slice = slice(None)) -> Array:
+        return self._file[name][rows]
+
+    def _check_format(self, path: Path) -> None:
+        if self._file.attrs.get("format") != FORMAT:
+            raise InputError(f"{path}: is an HDF5 file, but not a checkpoint")
+        if (version := self._file.attrs["format_version"]) > FORMAT_VERSION:
+            raise InputError(
+                f"{path}: has format version {version}, and this release reads up to "
+                f"{FORMAT_VERSION}. Upgrade island-iaeda."
+            )
+
+    def _attributes(self, group: str) -> dict[str, Any]:
+        attributes = self._file[group].attrs.items()
+        return {k: v.item() if isinstance(v, np.generic) else v for k, v in attributes}
+
+    def _read_head(self) -> Head:
+        instance = self._attributes("instance")
+        arrays = (self.rows(f"instance/{name}") for name in ("numbers", "ids", "fixed_edges"))
+        return Head(
+            Problem(instance["name"], Metric[instance["metric"]], *arrays),
+            Layout(self.rows("layout/original"), self.rows("layout/neighbours")),
+            Settings(**self._attributes("settings")),
+            Limits(**self._attributes("limits")),
+            Summary(**self._attributes("run")),
+            self.rows("best_tour"),
+        )
+
+
+def _verify(_name: str, item: Any) -> None:
+    if isinstance(item, h5py.Dataset) and item.chunks:
+        for chunk in item.iter_chunks():
+            item[chunk]  # reading checks the sum

@@ -1,0 +1,104 @@
+"""From a job to the same starting point on every island. Only rank 0 reads files."""
+
+import dataclasses
+import itertools
+import secrets
+from dataclasses import dataclass
+from pathlib import Path
+
+from island_iaeda.errors import InputError
+from island_iaeda.formats.files import check_writable
+from island_iaeda.formats.instances import load
+from island_iaeda.islands.archipelago import Archipelago
+from island_iaeda.islands.checkpoint_file import Head, Reader
+from island_iaeda.job import Job, PathLike
+from island_iaeda.problem.graph import Layout, lay_out
+from island_iaeda.problem.metrics import Metric
+from island_iaeda.problem.problem import Problem
+from island_iaeda.settings import Limits, Settings
+
+
+@dataclass(frozen=True)
+class Setup:
+    problem: Problem
+    settings: Settings
+    limits: Limits
+    earlier_seconds: float = 0.0
+    earlier_islands: int = 0  # of the checkpoint; 0 for a new run
+
+
+def set_up(
+    instance: Problem | PathLike, job: Job, archipelago: Archipelago
+) -> tuple[Setup, Reader | None]:
+    """Check all input. On rank 0 of a resumed run, the checkpoint is left open."""
+    setup = reader = None
+    with archipelago.jointly():
+        if archipelago.leader:
+            setup, reader = _read(instance, job)
+    return _share(setup, archipelago), reader
+
+
+def shared_layout(problem: Problem, reader: Reader | None, archipelago: Archipelago) -> Layout:
+    layout = None
+    with archipelago.jointly():
+        if archipelago.leader:
+            layout = reader.head.layout if reader else lay_out(problem)
+    return Layout(*(archipelago.share_array(array) for array in layout or (None, None)))
+
+
+def _read(instance: Problem | PathLike, job: Job) -> tuple[Setup, Reader | None]:
+    if not isinstance(instance, Problem | PathLike):
+        kind = type(instance).__name__
+        raise InputError(f"the problem must be a path, a recipe or a Problem, not of type {kind}")
+    _check_paths(None if isinstance(instance, Problem) else Path(instance), job)
+    problem = instance if isinstance(instance, Problem) else load(instance)
+    if job.checkpoint is None or not job.checkpoint.exists():
+        return Setup(
+            problem, Settings(**{"seed": secrets.randbits(31), **job.chosen}), job.limits
+        ), None
+    if not job.resume:
+        raise InputError(
+            f"{job.checkpoint}: already exists. Pass --resume to continue that run, "
+            "or name another checkpoint."
+        )
+    reader = Reader(job.checkpoint)
+    head = reader.head
+    if conflict := _conflict(head, problem, job):
+        reader.close()
+        raise InputError(f"{job.checkpoint}: cannot resume: {conflict}")
+    limits = job.limits or head.limits
+    return Setup(problem, head.settings, limits, head.summary.seconds, head.summary.islands), reader
+
+
+def _check_paths(instance: Path | None, job: Job) -> None:
+    named = {"instance": instance, "checkpoint": job.checkpoint, "tour": job.output}
+    paths = {what: path for what, path in named.items() if path is not None}
+    for what, path in paths.items():
+        if what != "instance":
+            check_writable(path, what)
+    for (first, a), (second, b) in itertools.combinations(paths.items(), 2):
+        if a.resolve() == b.resolve():
+            raise InputError(f"{b}: the {second} would overwrite the {first}")
+
+
+def _conflict(head: Head, problem: Problem, job: Job) -> str | None:
+    saved = head.problem
+    if saved.fingerprint != problem.fingerprint:
+        return f"it is a run on another instance ({saved.name}, {saved.cities} cities)"
+    for name, wanted in job.chosen.items():
+        if (used := getattr(head.settings, name)) != wanted:
+            flag = "--" + name.replace("_", "-")
+            return f"it was started with {f'no {flag}' if used is None else f'{flag} {used}'}, not {wanted}"
+    return None
+
+
+def _share(setup: Setup | None, archipelago: Archipelago) -> Setup:
+    facts, arrays = None, [None] * 3
+    if setup is not None:
+        problem = setup.problem
+        records = dataclasses.asdict(setup.settings), dataclasses.asdict(setup.limits)
+        facts = problem.name, problem.metric, *records, setup.earlier_seconds, setup.earlier_islands
+        arrays = [problem.numbers, problem.ids, problem.fixed_edges]  # type: ignore[list-item]
+    name, metric, settings, limits, *earlier = archipelago.share(facts)
+    problem = Problem(name, Metric(metric), *(archipelago.share_array(array) for array in arrays))
+    return Setup(problem, Settings(**settings), Limits(**limits), *earlier)

@@ -1,0 +1,61 @@
+"""Compile the kernels if the cache lacks them: on one rank, while all others wait."""
+
+import contextlib
+import time
+
+import filelock
+
+from island_iaeda.immune.island import ImmuneIsland
+from island_iaeda.immune.schedule import Budget
+from island_iaeda.islands.archipelago import Archipelago
+from island_iaeda.islands.signals import Alarm
+from island_iaeda.reports.observer import Observer
+from island_iaeda.jit.cache import cache_folder
+from island_iaeda.problem.generated import generate
+from island_iaeda.problem.graph import build_graph, lay_out
+from island_iaeda.settings import Limits, Settings
+
+
+def warm_up(archipelago: Archipelago, observer: Observer, alarm: Alarm) -> float:
+    """Returns the seconds that it took."""
+    if archipelago.gather(_kernels_are_cached()).all():
+        return 0.0
+    started = time.monotonic()
+    observer.notice(
+        "compiling the kernels for this machine. It takes about a minute, once, "
+        "and is not counted against the time limit."
+    )
+    with alarm.impatient(), archipelago.jointly():
+        _compile_kernels()
+    return time.monotonic() - started
+
+
+def _kernels_are_cached() -> bool:
+    folder = cache_folder()
+    return folder is not None and (folder / "complete").exists()
+
+
+def _compile_kernels() -> None:
+    """numba's own writes take no lock, and ranks that compile at once can corrupt its cache."""
+    folder = cache_folder()
+    with contextlib.ExitStack() as held:
+        if folder is not None:
+            with contextlib.suppress(OSError, NotImplementedError):  # a file system with no locks
+                held.enter_context(filelock.FileLock(folder / "lock"))
+        if not _kernels_are_cached():
+            _call_every_kernel()
+            if folder is not None:
+                (folder / "complete").touch()
+
+
+def _call_every_kernel() -> None:
+    problem = generate("uniform:20")
+    graph = build_graph(problem, lay_out(problem))
+    island = ImmuneIsland(
+        graph, Settings(seed=0), Budget(Limits(), islands=1, memory=2**30), rank=0
+    )
+    while island.generation == 0:
+        island.steer(island.report()[None], 0.0)
+        island.evolve()
+    island.receive(island.emigrants())
+    island.learn(island.counts())

@@ -1,0 +1,45 @@
+"""The decorators that all compiled code uses.
+
+Compiled code never allocates: Python makes the arrays, once, and passes them in named tuples.
+That lets us switch off numba's reference counting, which otherwise costs two atomic operations
+for each array in each call.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import register_jitable
+
+from island_iaeda.jit.cache import cache_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and cache it on disk."""
+    folder = cache_folder()
+    # numba reads this setting while it decorates. Put it back for the user's own numba code.
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+    try:
+        compiled = numba.njit(cache=folder is not None, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = theirs
+    return cast(Function, compiled)
+
+
+def helper(function: Function) -> Function:
+    """Compile a function into the kernels that call it. Called from Python, it is interpreted."""
+    return cast(Function, register_jitable(**_OPTIONS)(function))
+
+
+def inline(function: Function) -> Function:
+    """A `helper` so small or so hot that passing its arguments would cost more than its work."""
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def view(function: Function) -> Function:
+    """A `helper` that returns a slice of an array, which numba allows only if it pastes it in."""
+    return cast(Function, numba.njit(inline="always")(function))

@@ -1,0 +1,60 @@
+"""Where compiled kernels are kept.
+
+numba notices a change only in the file of the cached function, not in the files of its callees.
+So the folder is named after all kernel sources, and a stale kernel is never found.
+"""
+
+import functools
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import llvmlite.binding
+import numba
+import platformdirs
+
+_PACKAGE = Path(__file__).parents[1]
+
+
+@functools.cache
+def cache_folder() -> Path | None:
+    """The first writable place for this version's kernels, or None if there is none."""
+    key = _key()
+    for root in _roots():
+        folder = root / key
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return folder
+    return None
+
+
+def _roots() -> Iterator[Path]:
+    if chosen := os.environ.get("ISLAND_IAEDA_CACHE"):
+        yield Path(chosen) / "kernels"
+    yield platformdirs.user_cache_path("island-iaeda") / "kernels"
+    # Cached kernels are code, so a folder in the shared temporary space must be ours alone.
+    try:
+        private = Path(tempfile.gettempdir()) / f"island-iaeda-{os.getuid()}"
+        private.mkdir(mode=0o700, exist_ok=True)
+        if private.lstat().st_uid == os.getuid():
+            yield private
+    except (OSError, AttributeError):  # no temporary space, or no user ids
+        return
+
+
+def _key() -> str:
+    """Covers all that numba's own index covers too, so that a filled folder is a usable one."""
+    processor = llvmlite.binding.get_host_cpu_name(), llvmlite.binding.get_host_cpu_features()
+    platform = sys.version, numba.__version__, processor[0], processor[1].flatten(), _PACKAGE
+    digest = hashlib.sha256(repr(platform).encode())
+    for path in sorted(_PACKAGE.rglob("*.py")):
+        source = path.read_bytes()
+        if b"island_iaeda.jit import" in source or path.parent.name == "jit":
+            digest.update(source + repr(path.stat().st_mtime).encode())
+    return digest.hexdigest()[:16]

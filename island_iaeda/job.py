@@ -1,0 +1,68 @@
+"""All that a user asks of one invocation, checked before any work starts."""
+
+import os
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any, TypeAlias, TypedDict, Unpack
+
+from island_iaeda.errors import InputError
+from island_iaeda.settings import Limits, Settings, seconds
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+CHECKPOINT_EVERY = 300.0
+
+
+class Options(TypedDict, total=False):
+    """The keywords of `solve`. Each means what the command's flag of that name does."""
+
+    time_limit: float | str | None
+    generations: int | None
+    target: float | None
+    seed: int | None
+    population: int | None
+    algorithm: str | None
+    learning_rate: float | None
+    model_interval: int | None
+    migration_interval: int | None
+    migrants: int | None
+    sampling: float | None
+    hypermutation: float | None
+    output: PathLike | None
+    checkpoint: PathLike | None
+    checkpoint_every: float | str | None
+    resume: bool
+    stop_after: float | str | None
+
+
+@dataclass(frozen=True)
+class Job:
+    chosen: dict[str, Any]  # only the settings that the user gave; a checkpoint may have the rest
+    limits: Limits
+    output: Path | None
+    checkpoint: Path | None
+    checkpoint_every: float
+    resume: bool
+    stop_after: float | None
+
+
+def plan(**options: Unpack[Options]) -> Job:
+    if unknown := options.keys() - Options.__annotations__.keys():
+        raise TypeError(f"solve() got an unexpected keyword argument {min(unknown)!r}")
+    given: dict[str, Any] = {k: v for k, v in options.items() if v is not None and v is not False}
+    for name in ("resume", "checkpoint_every", "stop_after"):
+        if name in given and "checkpoint" not in given:
+            raise InputError(f"--{name.replace('_', '-')} needs --checkpoint, to name the file")
+    chosen = {field.name: given[field.name] for field in fields(Settings) if field.name in given}
+    Settings(**{"seed": 0, **chosen})  # checks them
+    time_limit = seconds(given.get("time_limit"), "the time limit")
+    every = seconds(given.get("checkpoint_every"), "the time between checkpoints")
+    return Job(
+        chosen=chosen,
+        limits=Limits(time_limit, given.get("generations"), given.get("target")),
+        output=Path(given["output"]) if "output" in given else None,
+        checkpoint=Path(given["checkpoint"]) if "checkpoint" in given else None,
+        checkpoint_every=every or CHECKPOINT_EVERY,
+        resume=bool(given.get("resume")),
+        stop_after=seconds(given.get("stop_after"), "the time to stop after"),
+    )

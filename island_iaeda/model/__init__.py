@@ -1,0 +1,1 @@
+"""The model that islands share: edge counts, PBIL, and sampling from it."""

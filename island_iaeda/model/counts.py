@@ -1,0 +1,85 @@
+"""How many antibodies hold each edge, and what an edit does to the population's edge entropy.
+
+Layout: an edge belongs to the row of its lower city. A candidate edge has its candidate's column.
+All other edges share the row's spare columns by a hash, so the counts are one array of fixed size
+that islands can simply add up. Edges that collide only look a little more common than they are.
+
+Source: edge entropy as the measure of diversity is from Nagata and Kobayashi (2013).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from island_iaeda.arrays import Counts, Floats, Ints
+from island_iaeda.jit import helper, inline, kernel
+from island_iaeda.jit.simd import ROW, find_in_row
+from island_iaeda.problem.candidates import CANDIDATES
+from island_iaeda.problem.graph import Graph, cost
+
+LARGEST_POPULATION = 2**15 - 1
+"""A spare column may count both of a city's edges in every antibody, and has 16 bits."""
+
+
+class EdgeCounts(NamedTuple):
+    own: Counts  # this island's antibodies
+    shared: Counts  # those, and the other islands' as of the last allreduce
+    crowding: Floats  # [f]: the entropy lost when an edge's count goes from f to f + 1
+
+
+def new_counts(cities: int) -> EdgeCounts:
+    f = np.arange(2**16 + 1)
+    crowding = np.diff(f * np.log(np.maximum(f, 1)))
+    return EdgeCounts(
+        np.zeros(cities * ROW, np.uint16), np.zeros(cities * ROW, np.uint16), crowding
+    )
+
+
+@inline
+def edge_index(graph: Graph, a: int, b: int) -> int:
+    low, high = min(a, b), max(a, b)
+    column = find_in_row(graph.neighbours, low, high)
+    return low * ROW + (column if column < ROW else CANDIDATES + high % (ROW - CANDIDATES))
+
+
+@inline
+def _weight(length: int) -> int:
+    """Entropy is weighed by length, so one temperature suits dense and sparse regions alike."""
+    return max(length, 1)
+
+
+@inline
+def loss_on_adding(graph: Graph, counts: EdgeCounts, a: int, b: int) -> float:
+    return _weight(cost(graph, a, b)) * counts.crowding[counts.shared[edge_index(graph, a, b)]]
+
+
+@inline
+def loss_on_removing(graph: Graph, counts: EdgeCounts, a: int, b: int) -> float:
+    return -_weight(cost(graph, a, b)) * counts.crowding[counts.shared[edge_index(graph, a, b)] - 1]
+
+
+@helper
+def exchange_edges(graph: Graph, counts: EdgeCounts, out: Ints, into: Ints) -> float:
+    """Count the edges `into` in place of the edges `out`, and return the entropy lost."""
+    loss = 0.0
+    for k in range(len(out)):
+        loss += loss_on_removing(graph, counts, out[k, 0], out[k, 1])
+        _count(graph, counts, out[k, 0], out[k, 1], -1)
+        loss += loss_on_adding(graph, counts, into[k, 0], into[k, 1])
+        _count(graph, counts, into[k, 0], into[k, 1], 1)
+    return loss
+
+
+@inline
+def _count(graph: Graph, counts: EdgeCounts, a: int, b: int, change: int) -> None:
+    edge = edge_index(graph, a, b)
+    counts.own[edge] += change
+    counts.shared[edge] += change
+
+
+@kernel
+def count_antibodies(graph: Graph, counts: EdgeCounts, antibodies: Ints, change: int) -> None:
+    """Count antibodies in (1) or out (-1)."""
+    for antibody in antibodies:
+        for k in range(len(antibody)):
+            _count(graph, counts, antibody[k - 1], antibody[k], change)

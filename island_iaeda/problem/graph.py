@@ -1,0 +1,77 @@
+"""The one form of problem that kernels see.
+
+Costs are symmetric integers, some edges may be fixed, and cities are renumbered so that those
+close in space are close in memory.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from island_iaeda.arrays import NONE, Ints, Longs, ints
+from island_iaeda.jit import inline
+from island_iaeda.problem.candidates import CANDIDATES, candidate_neighbours
+from island_iaeda.problem.metrics import Distances, Metric, distance, measure
+from island_iaeda.problem.problem import Problem
+
+UNREMOVABLE = -(2**60)
+"""What removing a fixed edge saves: no gain outweighs it, and a few of them do not overflow."""
+
+
+class Graph(NamedTuple):
+    distances: Distances
+    neighbours: Ints  # [city, k]: candidates, cheapest first, ended by NONE
+    costs: Longs  # [city, k]: the cost of the edge to that candidate
+    fixed: Ints  # [city, 2]: partners by fixed edges, or NONE; no rows if no edge is fixed
+
+
+class Layout(NamedTuple):
+    """The choices behind a graph. A checkpoint keeps them, as its arrays mean nothing without."""
+
+    original: Ints  # [city]: the problem's number for it
+    neighbours: Ints
+
+
+def lay_out(problem: Problem) -> Layout:
+    original = np.arange(problem.cities, dtype=np.int32)
+    if problem.metric is not Metric.EXPLICIT:
+        from scipy.spatial import KDTree  # slow to import, and only rank 0 needs it
+
+        original = KDTree(problem.numbers, leafsize=2).indices.astype(np.int32)
+    return Layout(original, candidate_neighbours(_renumbered(problem, original), problem.cities))
+
+
+def build_graph(problem: Problem, layout: Layout) -> Graph:
+    distances, neighbours = _renumbered(problem, layout.original), layout.neighbours
+    cities = np.arange(problem.cities, dtype=np.int32)
+    costs = np.zeros((problem.cities, CANDIDATES), np.int64)
+    for k in range(CANDIDATES):
+        costs[:, k] = measure(distances, cities, np.maximum(neighbours[:, k], 0))
+    fixed = ints(problem.cities if len(problem.fixed_edges) else 0, 2, fill=NONE)
+    for a, b in np.argsort(layout.original)[problem.fixed_edges]:
+        fixed[a, int(fixed[a, 0] != NONE)] = b
+        fixed[b, int(fixed[b, 0] != NONE)] = a
+    return Graph(distances, neighbours, costs, fixed)
+
+
+def _renumbered(problem: Problem, original: Ints) -> Distances:
+    """A matrix keeps its order, so only points move."""
+    distances = problem.distances()
+    return (
+        distances._replace(points=distances.points[original])
+        if len(distances.points)
+        else distances
+    )
+
+
+@inline
+def cost(graph: Graph, a: int, b: int) -> int:
+    return distance(graph.distances, a, b)
+
+
+@inline
+def saving(graph: Graph, a: int, b: int) -> int:
+    """What removing an edge saves. Operators that use this leave fixed edges alone."""
+    if len(graph.fixed) and (graph.fixed[a, 0] == b or graph.fixed[a, 1] == b):
+        return UNREMOVABLE
+    return cost(graph, a, b)

@@ -1,0 +1,31 @@
+"""How a run reports, without knowing to whom."""
+
+from dataclasses import dataclass
+
+from island_iaeda.settings import Limits
+
+
+@dataclass(frozen=True)
+class Progress:
+    seconds: float
+    generation: int
+    population: int
+    length: int
+    gap_percent: float | None
+    limits: Limits
+
+
+class Observer:
+    """Hears everything and says nothing: the library's default, and that of all ranks but 0."""
+
+    def notice(self, text: str) -> None:
+        """Something happened that a user would want to know."""
+
+    def warning(self, text: str) -> None:
+        """Something went wrong, and the run goes on."""
+
+    def progress(self, progress: Progress) -> None:
+        """Called between steps, many times a second."""
+
+    def close(self) -> None:
+        """The run is over."""

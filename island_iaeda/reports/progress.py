@@ -1,0 +1,82 @@
+"""Live progress on stderr: a bar on a terminal, and plain lines in a log."""
+
+import contextlib
+import sys
+
+from tqdm import tqdm
+
+from island_iaeda.reports.observer import Observer, Progress
+
+
+def progress_display(quiet: bool) -> Observer:
+    if quiet:
+        return Warnings()
+    return Bar() if sys.stderr.isatty() else Lines()
+
+
+def _say(text: str) -> None:
+    with contextlib.suppress(OSError):  # a full disk or a closed pipe must not end the run
+        tqdm.write(text, file=sys.stderr)
+
+
+def describe_length(length: int, gap_percent: float | None) -> str:
+    return f"length {length}" + ("" if gap_percent is None else f"  gap {gap_percent:.4f}%")
+
+
+def _describe(progress: Progress) -> str:
+    return f"generation {progress.generation}  {describe_length(progress.length, progress.gap_percent)}"
+
+
+class Warnings(Observer):
+    def warning(self, text: str) -> None:
+        _say(f"warning: {text}")
+
+
+class Lines(Warnings):
+    """Lines come every two seconds at first, and thin out to one in five minutes."""
+
+    def __init__(self) -> None:
+        self._first: float | None = None
+        self._next = 0.0
+
+    def notice(self, text: str) -> None:
+        _say(text)
+
+    def progress(self, progress: Progress) -> None:
+        now = progress.seconds
+        if self._first is None:
+            self._first = now
+        if now >= self._next:
+            self._next = now + min(max(2.0, (now - self._first) / 10), 300)
+            self.notice(f"{now:8.1f} s  {_describe(progress)}  population {progress.population}")
+
+
+class Bar(Warnings):
+    def __init__(self) -> None:
+        self._bar: tqdm | None = None
+
+    def notice(self, text: str) -> None:
+        _say(text)
+
+    def progress(self, progress: Progress) -> None:
+        limits = progress.limits
+        shares = [
+            done / limit
+            for done, limit in (
+                (progress.seconds, limits.time_limit),
+                (progress.generation, limits.generations),
+            )
+            if limit
+        ]
+        if self._bar is None:
+            layout = "{percentage:3.0f}% |{bar}| {desc}" if shares else "{desc}"
+            self._bar = tqdm(
+                total=1, bar_format=layout, dynamic_ncols=True, leave=False, miniters=0
+            )
+        text = f"{tqdm.format_interval(progress.seconds)}  {_describe(progress)}"
+        self._bar.set_description_str(text, refresh=False)
+        self._bar.update(min(max(shares, default=0), 1) - self._bar.n)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()

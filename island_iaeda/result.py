@@ -1,0 +1,24 @@
+"""What a run gives back."""
+
+from dataclasses import dataclass, field
+
+from island_iaeda.arrays import Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The best tour and how it was found. Every rank gets the same one."""
+
+    tour: Ints = field(repr=False)  # cities counted from 0 in the instance's order, starting at 0
+    name: str
+    cities: int
+    length: int
+    best_known: int | None
+    gap_percent: float | None
+    generations: int
+    seconds: float  # summed over resumes
+    seed: int
+    islands: int
+    population: int
+    algorithm: str
+    stop_reason: str

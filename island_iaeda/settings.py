@@ -1,0 +1,90 @@
+"""What a run is a function of, and when it ends. Both check themselves."""
+
+import dataclasses
+import math
+import numbers
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from island_iaeda.errors import InputError
+
+ALGORITHMS = ("ia-eda",)
+
+_UNITS = {"": 1, "s": 1, "m": 60, "h": 3600, "d": 86400}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """A resumed run must keep these."""
+
+    seed: int
+    algorithm: str = "ia-eda"
+    population: int | None = None  # of all islands together; None fits it to the limits
+    learning_rate: float = 0.9
+    model_interval: int = 1  # generations between allreduces; 0 for none
+    migration_interval: int = 1  # generations between migrations; 0 for none
+    migrants: int | None = None  # antibodies that leave each island; None fits it to the island
+    sampling: float = 1.0  # effort, as a multiple of the usual
+    hypermutation: float = 1.0
+
+    def __post_init__(self) -> None:
+        if self.algorithm not in ALGORITHMS:
+            known = ", ".join(ALGORITHMS)
+            raise InputError(f"the algorithm {self.algorithm!r} is unknown (known: {known})")
+        _check(self, "seed", int, 0, 2**63 - 1)
+        _check(self, "population", int, 2)
+        _check(self, "learning_rate", float, 0, 1)
+        if self.learning_rate == 0:
+            raise InputError("learning rate must be above 0, or the model never learns")
+        for name in ("model_interval", "migration_interval", "migrants"):
+            _check(self, name, int, 0)
+        for name in ("sampling", "hypermutation"):
+            _check(self, name, float, 0, 100)
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The run ends at the first limit that it reaches. With none, it ends on converging."""
+
+    time_limit: float | None = None  # seconds, summed over resumes
+    generations: int | None = None
+    target: float | None = None
+
+    def __post_init__(self) -> None:
+        _check(self, "generations", int, 0)
+        _check(self, "target", float, -math.inf)
+
+    def __bool__(self) -> bool:
+        return any(limit is not None for limit in dataclasses.astuple(self))
+
+
+def seconds(duration: float | str | None, what: str) -> float | None:
+    """A number of seconds from 300, `90s`, `20m`, `12h`, `3d` or `1:30:00`."""
+    if duration is None:
+        return None
+    text, value = str(duration).strip().lower(), math.nan
+    if match := re.fullmatch(r"([0-9]*\.?[0-9]+(?:e[+-]?[0-9]+)?)\s*([smhd]?)", text):
+        value = float(match[1]) * _UNITS[match[2]]
+    elif match := re.fullmatch(r"([0-9]+):([0-5][0-9]):([0-5][0-9])", text):
+        value = float(match[1]) * 3600 + float(match[2]) * 60 + float(match[3])
+    if not 0 < value < math.inf:
+        raise InputError(
+            f"{what} must be a positive time such as 300, 20m or 12h, not {duration!r}"
+        )
+    return value
+
+
+def _check(owner: Any, name: str, kind: type, low: float, high: float = math.inf) -> None:
+    """Check an optional number, and make it a plain `kind`, as numpy's are not."""
+    value = getattr(owner, name)
+    if value is None:
+        return
+    whole = kind is int
+    if not (
+        isinstance(value, numbers.Integral if whole else numbers.Real) and low <= value <= high
+    ):  # type: ignore[operator]
+        bounds = f" from {low} to {high}" if high < math.inf else f" of {low} or more"
+        wanted = ("a whole number" if whole else "a number") + (bounds if low > -math.inf else "")
+        raise InputError(f"{name.replace('_', ' ')} must be {wanted}, not {value!r}")
+    object.__setattr__(owner, name, kind(value))
