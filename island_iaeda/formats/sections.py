@@ -44,10 +44,7 @@ class Section:
         self.path, self.line = path, line
         self.widths = np.array([len(row.split()) for row in body.split("\n")])
         words = body.split()
-        try:
-            self.numbers: Floats = np.array(words, np.float64)
-        except ValueError:
-            self.numbers = np.array([_number_or_nan(word) for word in words])
+        self.numbers: Floats = np.fromiter(map(_number_or_nan, words), np.float64, len(words))
         if len(bad := np.flatnonzero(~np.isfinite(self.numbers))):
             raise self.fault(bad[0], f"{quote(words[bad[0]])} is not a number")
 
@@ -61,7 +58,7 @@ class Section:
 
 def _number_or_nan(word: str) -> float:
     try:
-        return float(word)
+        return np.nan if "_" in word else float(word)  # Python would read 1_0 as ten
     except ValueError:
         return np.nan
 

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from island_iaeda.arrays import Ints
 from island_iaeda.immune.edit import (
     LARGEST_EDIT,
     Edit,
@@ -15,8 +16,8 @@ from island_iaeda.immune.edit import (
 )
 from island_iaeda.immune.refinement import join_subtours
 from island_iaeda.immune.selection import Selection, select
-from island_iaeda.immune.tour import Tour, new_tour
-from island_iaeda.jit import helper
+from island_iaeda.immune.tour import Tour, linked, new_tour
+from island_iaeda.jit import helper, inline
 from island_iaeda.problem.graph import Graph
 
 REJECTED = -1
@@ -30,6 +31,20 @@ class Clone(NamedTuple):
 
 def new_clone(cities: int) -> Clone:
     return Clone(new_tour(cities, LARGEST_EDIT), new_edit(), new_segments())
+
+
+@inline
+def fits(tour: Tour, cycle: Ints) -> bool:
+    """Can the tour take this cycle? Earlier edits may have changed one of its edges.
+
+    Half of an edit's room is kept for joins and partners.
+    """
+    if len(cycle) > LARGEST_EDIT:
+        return False
+    for k in range(0, len(cycle), 2):
+        if not linked(tour, cycle[k], cycle[k + 1]) or linked(tour, cycle[k - 1], cycle[k]):
+            return False
+    return True
 
 
 @helper

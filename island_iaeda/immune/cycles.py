@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_iaeda.arrays import NONE, Ints, Longs, ints
+from island_iaeda.arrays import NONE, Ints, Longs, counter, ints
 from island_iaeda.immune.tour import Tour
 from island_iaeda.jit import helper, inline, view
 from island_iaeda.jit.random import Random, below
@@ -21,6 +21,7 @@ OWN = 0
 
 
 class Cycles(NamedTuple):
+    count: Longs
     cities: Ints  # all cycles end to end; each starts with an edge of the recipient
     starts: Ints  # [cycle]: where it starts in `cities`; one more entry ends the last
     gains: Longs  # [cycle]
@@ -32,6 +33,7 @@ class Cycles(NamedTuple):
 
 def new_cycles(cities: int) -> Cycles:
     return Cycles(
+        count=counter(),
         cities=ints(2 * cities),
         starts=ints(cities // 2 + 2),
         gains=np.zeros(cities // 2 + 1, np.int64),
@@ -91,8 +93,10 @@ def _cut_off(cycles: Cycles, cycle: int, first: int, end: int) -> None:
 
 
 @helper
-def decompose(tour: Tour, donor: Ints, cycles: Cycles, random: Random) -> int:
-    """Fill `cycles`, and return how many there are."""
+def decompose(tour: Tour, donor: Ints, cycles: Cycles, random: Random) -> None:
+    """Fill `cycles`, leaving nothing of the last pair of tours."""
+    for k in range(cycles.starts[cycles.count[0]]):
+        cycles.through[cycles.cities[k]] = NONE
     differing, count = _find_differences(tour, donor, cycles), 0
     for k in range(differing):
         start = tour.spare[k]
@@ -108,11 +112,4 @@ def decompose(tour: Tour, donor: Ints, cycles: Cycles, random: Random) -> int:
                 _cut_off(cycles, count, earlier, depth)
                 count, depth = count + 1, earlier
         cycles.reached[start, OWN] = NONE
-    return count
-
-
-@inline
-def forget(cycles: Cycles, count: int) -> None:
-    """Clear `through`, so that nothing of one pair of tours is left for the next."""
-    for k in range(cycles.starts[count]):
-        cycles.through[cycles.cities[k]] = NONE
+    cycles.count[0] = count

@@ -25,9 +25,11 @@ TURN_CITIES_A_STEP = 3_000_000
 SEED_CITIES_A_STEP = 100_000
 KICKS_A_STEP = 2000
 
-SAMPLES = 0.02
-KICKS = 0.0003
-"""Tries in a turn, for each city."""
+CHORDS = 0.4
+"""The chance of a chord for each long cycle."""
+WALKS = 0.02
+KICKS = 0.0005
+"""Tries in a turn for each city, at an epoch's end. Early on, donors offer more for less."""
 MEMORY_KICKS = 0.01
 MEMORY_SEEDS = 40
 """The memory cell gets MEMORY_KICKS a city beside each of an island's first MEMORY_SEEDS seeds."""
@@ -124,9 +126,11 @@ class ImmuneIsland:
             if settings.model_interval == 0:
                 self._learn(workshop.counts.own, self._held)
         pairs = np.column_stack([self._ring, np.roll(self._ring, -1)])[first:end]
+        scale = self._schedule.epoch.progress * self._cities
         effort = Effort(
-            samples=SAMPLES * settings.sampling * self._cities,
-            kicks=KICKS * settings.hypermutation * self._cities,
+            chords=CHORDS * settings.sampling,
+            walks=WALKS * settings.sampling * scale,
+            kicks=KICKS * settings.hypermutation * scale,
         )
         workshop.mature(self._antibodies, self._lengths, pairs, self._schedule.temperature, effort)
 

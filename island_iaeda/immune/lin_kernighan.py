@@ -17,9 +17,9 @@ from island_iaeda.jit import helper, inline
 from island_iaeda.problem.candidates import CANDIDATES
 from island_iaeda.problem.graph import Graph, cost, saving
 
-DEPTH = 6
+DEPTH = 10
 """Reversals in a chain. At 25, kicks gain less in the same time."""
-BREADTH = (5, 3, 1)
+BREADTH = (3, 2, 1)
 """How many steps are tried at the first level, at the second, and at each one after."""
 
 NEAR, FAR = 0, 1
@@ -150,7 +150,7 @@ def _or_opt(graph: Graph, tour: Tour, chain: Chain, forward: bool) -> int:
 
 @helper
 def find_move(graph: Graph, tour: Tour, chain: Chain, t1: int) -> tuple[int, int]:
-    """Look for a move that removes an edge of t1. Returns its gain and its size in `chain.cities`."""
+    """Find a move that removes an edge of t1. Returns its gain and its size in `chain.cities`."""
     for forward in (True, False):
         chain.cities[0], chain.cities[1] = t1, beside(tour, t1, forward)
         gain, size = _reversals(graph, tour, chain, forward)

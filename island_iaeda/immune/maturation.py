@@ -3,38 +3,42 @@
 from typing import NamedTuple
 
 from island_iaeda.arrays import Ints, Longs
-from island_iaeda.immune.clone import Clone, new_clone, try_edit
+from island_iaeda.immune.clone import Clone, new_clone
 from island_iaeda.immune.cycles import Cycles, new_cycles
-from island_iaeda.immune.edit import begin
 from island_iaeda.immune.hypermutation import hypermutate
 from island_iaeda.immune.local_search import Search, new_search
 from island_iaeda.immune.receptor_editing import edit_receptors
-from island_iaeda.immune.selection import Selection, promising
+from island_iaeda.immune.sampled_edits import try_chords, try_walks
+from island_iaeda.immune.selection import Selection
 from island_iaeda.immune.tour import load, store
-from island_iaeda.jit import helper, inline, kernel
-from island_iaeda.jit.random import Random, below, uniform
+from island_iaeda.jit import inline, kernel
+from island_iaeda.jit.random import Random, uniform
 from island_iaeda.model.pbil import Model
-from island_iaeda.model.sampling import sample_cycle
+from island_iaeda.model.sampling import Sampler, new_sampler
 from island_iaeda.problem.graph import Graph
 
 
 class Bench(NamedTuple):
-    """Scratch space. Nothing in it outlasts a turn, so a checkpoint needs none of it."""
+    """The model, and scratch space that carries nothing from one turn to the next."""
 
     clone: Clone
     cycles: Cycles
     search: Search
+    sampler: Sampler
 
 
 class Effort(NamedTuple):
     """Tries in a turn. A fraction is the chance of one more."""
 
-    samples: float
+    chords: float  # for each long cycle
+    walks: float
     kicks: float
 
 
-def new_bench(cities: int) -> Bench:
-    return Bench(new_clone(cities), new_cycles(cities), new_search(cities))
+def new_bench(model: Model, cities: int) -> Bench:
+    return Bench(
+        new_clone(cities), new_cycles(cities), new_search(cities), new_sampler(model, cities)
+    )
 
 
 @inline
@@ -42,27 +46,10 @@ def _tries(effort: float, random: Random) -> int:
     return int(effort + uniform(random))
 
 
-@helper
-def _sample_edits(
-    graph: Graph, bench: Bench, model: Model, selection: Selection, samples: int, random: Random
-) -> int:
-    clone, walk, gained = bench.clone, bench.cycles.path, 0
-    cities = len(clone.tour.base)
-    first = below(random, cities)  # cities in a row are close in memory
-    for k in range(samples):
-        start = (first + k) % cities
-        size, gain = sample_cycle(graph, model, clone.tour.links, start, walk, random)
-        if size and promising(graph, selection, walk[:size], gain):
-            begin(clone.edit, walk[:size])
-            gained += max(try_edit(graph, clone, selection, gain), 0)
-    return gained
-
-
 @kernel
 def mature(
     graph: Graph,
     bench: Bench,
-    model: Model,
     selection: Selection,
     effort: Effort,
     antibodies: Ints,
@@ -71,13 +58,14 @@ def mature(
     random: Random,
 ) -> None:
     """Give a turn to the first antibody of each pair, with the second as its donor."""
-    clone = bench.clone
+    clone, cycles, search, sampler = bench
     for k in range(len(pairs)):
         antibody, donor = antibodies[pairs[k, 0]], antibodies[pairs[k, 1]]
-        samples, kicks = _tries(effort.samples, random), _tries(effort.kicks, random)
+        walks, kicks = _tries(effort.walks, random), _tries(effort.kicks, random)
         load(clone.tour, antibody)
-        gained = edit_receptors(graph, clone, bench.cycles, selection, donor, random)
-        gained += _sample_edits(graph, bench, model, selection, samples, random)
-        gained += hypermutate(graph, clone, bench.search, selection, kicks, random)
+        gained = edit_receptors(graph, clone, cycles, selection, donor, random)
+        gained += try_chords(graph, clone, sampler, selection, cycles, effort.chords, random)
+        gained += try_walks(graph, clone, sampler, selection, walks, random)
+        gained += hypermutate(graph, clone, search, selection, kicks, random)
         store(clone.tour, antibody)
         lengths[pairs[k, 0]] -= gained

@@ -6,12 +6,11 @@ A cycle that fails alone is tried with partners: nearby cycles that tie up the s
 """
 
 from island_iaeda.arrays import NONE, Ints
-from island_iaeda.immune.clone import REJECTED, Clone, try_edit
-from island_iaeda.immune.cycles import Cycles, cycle_at, decompose, forget
-from island_iaeda.immune.edit import LARGEST_EDIT, Edit, append_cycle, begin, subtour_of, trace
+from island_iaeda.immune.clone import REJECTED, Clone, fits, try_edit
+from island_iaeda.immune.cycles import Cycles, cycle_at, decompose
+from island_iaeda.immune.edit import Edit, append_cycle, begin, subtour_of, trace
 from island_iaeda.immune.refinement import gather_near_cuts
 from island_iaeda.immune.selection import Selection, promising
-from island_iaeda.immune.tour import Tour, linked
 from island_iaeda.jit import helper, inline
 from island_iaeda.jit.random import Random
 from island_iaeda.problem.graph import Graph, cost
@@ -32,15 +31,6 @@ def _gain(graph: Graph, cycle: Ints) -> int:
 
 
 @inline
-def _fits(tour: Tour, cycle: Ints) -> bool:
-    """Earlier edits may have removed one of the cycle's old edges, or added one of its new."""
-    for k in range(0, len(cycle), 2):
-        if not linked(tour, cycle[k], cycle[k + 1]) or linked(tour, cycle[k - 1], cycle[k]):
-            return False
-    return True
-
-
-@inline
 def _taken(edit: Edit, cycle: Ints) -> bool:
     """Cycles share no edge, so one added edge tells whether the edit has this cycle."""
     found = False
@@ -56,14 +46,14 @@ def _best_partner(clone: Clone, cycles: Cycles, subtour: int, floor: int) -> int
     best, previous = NONE, NONE
     for near in range(gather_near_cuts(tour, edit, segments, subtour, PARTNER_REACH)):
         other = cycles.through[tour.spare[near]]
-        if other == NONE or other == previous or cycles.gains[other] <= floor:
+        if other in (NONE, previous) or cycles.gains[other] <= floor:
             continue
         previous, cycle = other, cycle_at(cycles, other)
         if len(cycle) > LONGEST_PARTNER:
             continue
         for k in range(0, len(cycle), 2):
             if subtour_of(tour, edit, segments, cycle[k]) != subtour:
-                if _fits(tour, cycle) and not _taken(edit, cycle):
+                if fits(tour, cycle) and not _taken(edit, cycle):
                     best, floor = other, cycles.gains[other]
                 break
     return best
@@ -89,14 +79,13 @@ def edit_receptors(
     graph: Graph, clone: Clone, cycles: Cycles, selection: Selection, donor: Ints, random: Random
 ) -> int:
     """Edit the clone's tour with a donor's edges, and return the length gained."""
-    count, gained = decompose(clone.tour, donor, cycles, random), 0
+    decompose(clone.tour, donor, cycles, random)
+    count, gained = cycles.count[0], 0
     for k in range(count):
         cycles.gains[k] = _gain(graph, cycle_at(cycles, k))
     for k in range(count):
         cycle, gain = cycle_at(cycles, k), cycles.gains[k]
-        if len(cycle) > LARGEST_EDIT or not promising(graph, selection, cycle, gain):
-            continue
-        if not _fits(clone.tour, cycle):
+        if not promising(graph, selection, cycle, gain) or not fits(clone.tour, cycle):
             continue
         begin(clone.edit, cycle)
         outcome = try_edit(graph, clone, selection, gain)
@@ -106,5 +95,4 @@ def edit_receptors(
             if gain != REJECTED:
                 outcome = try_edit(graph, clone, selection, gain)
         gained += max(outcome, 0)
-    forget(cycles, count)
     return gained

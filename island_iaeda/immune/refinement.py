@@ -23,7 +23,7 @@ from island_iaeda.jit import helper, inline
 from island_iaeda.problem.candidates import CANDIDATES
 from island_iaeda.problem.graph import UNREMOVABLE, Graph, cost, saving
 
-REACH = 25
+REACH = 40
 """Cities along the tour. 8 gives longer tours, and 100 no shorter ones."""
 
 
@@ -56,8 +56,7 @@ def _best_join(
         savings = saving(graph, a, tour.links[a, 0]), saving(graph, a, tour.links[a, 1])
         for k in range(CANDIDATES):
             c, a_to_c = graph.neighbours[a, k], graph.costs[a, k]
-            # The better half of a good join is seldom the one at the far subtour.
-            if c == NONE or 2 * (max(savings) - a_to_c) < best:
+            if c == NONE or max(savings) - a_to_c < best:  # supposing the other half breaks even
                 break
             if linked(tour, a, c) or subtour_of(tour, edit, segments, c) == subtour:
                 continue

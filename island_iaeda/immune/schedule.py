@@ -15,10 +15,11 @@ from typing import NamedTuple
 from island_iaeda.model.counts import LARGEST_POPULATION
 from island_iaeda.settings import Limits
 
-HOTTEST = 0.15
+HOTTEST = 0.2
+"""The first temperature. It falls as a cube, since the last tenth of it decides the most."""
 COLDEST = 1e-6
 """Never zero, so that of two edits of equal length the rarer one still wins."""
-COOLED = 0.9
+COOLED = 0.97
 """The share of an epoch after which the temperature is at its coldest."""
 
 SECONDS_PER_CITY = 1.2e-7
@@ -35,8 +36,8 @@ SLOWEST = 8
 """A population that cannot grow cools more slowly instead, by up to this factor."""
 CONFIRMATIONS = 4
 """Further search is pointless once this many growing epochs in a row end on the best length."""
-CHEAP = 500_000
-"""With no limit, epochs repeat until two agree, up to this many antibodies times cities an island."""
+CHEAP = 170_000
+"""With no limit, epochs repeat until two agree, or an island has seeded this many cities."""
 
 
 class Phase(IntEnum):
@@ -99,7 +100,7 @@ class Schedule:
 
     @property
     def temperature(self) -> float:
-        return max(HOTTEST * max(1 - self.epoch.progress / COOLED, 0) ** 2, COLDEST)
+        return max(HOTTEST * max(1 - self.epoch.progress / COOLED, 0) ** 3, COLDEST)
 
     @property
     def finished(self) -> bool:

@@ -13,7 +13,7 @@ from island_iaeda.problem.candidates import CANDIDATES
 from island_iaeda.problem.graph import Graph, cost
 
 CARELESSNESS = 0.2
-"""The chance to pass over the nearest free city. At 0, final gaps are five to ten times as large."""
+"""The chance to pass over the nearest free city. At 0, final gaps are over five times as large."""
 LOOKOUT = 20
 """With no candidate free, the choice is among this many free cities on each side in memory."""
 

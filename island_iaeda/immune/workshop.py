@@ -18,7 +18,7 @@ class Workshop:
         self.random = random
         self.counts = new_counts(self.cities)
         self.model = np.zeros(len(self.counts.own), np.float32)
-        self._graph, self._bench = graph, new_bench(self.cities)
+        self._graph, self._bench = graph, new_bench(self.model, self.cities)
 
     def seed(self, antibodies: Ints, lengths: Longs) -> None:
         bench = self._bench
@@ -42,7 +42,11 @@ class Workshop:
     def improve(self, tours: Ints, lengths: Longs, pairs: Longs, kicks: float) -> None:
         """Turns for tours that are not counted."""
         self._run(
-            Selection(self.counts, 0.0, False), Effort(0.0, float(kicks)), tours, lengths, pairs
+            Selection(self.counts, 0.0, False),
+            Effort(0.0, 0.0, float(kicks)),
+            tours,
+            lengths,
+            pairs,
         )
 
     def _run(
@@ -51,7 +55,6 @@ class Workshop:
         mature(
             self._graph,
             self._bench,
-            self.model,
             selection,
             effort,
             tours,

@@ -88,7 +88,8 @@ def _conflict(head: Head, problem: Problem, job: Job) -> str | None:
     for name, wanted in job.chosen.items():
         if (used := getattr(head.settings, name)) != wanted:
             flag = "--" + name.replace("_", "-")
-            return f"it was started with {f'no {flag}' if used is None else f'{flag} {used}'}, not {wanted}"
+            start = f"no {flag}" if used is None else f"{flag} {used}"
+            return f"it was started with {start}, not {wanted}"
     return None
 
 

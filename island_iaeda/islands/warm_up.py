@@ -9,10 +9,10 @@ from island_iaeda.immune.island import ImmuneIsland
 from island_iaeda.immune.schedule import Budget
 from island_iaeda.islands.archipelago import Archipelago
 from island_iaeda.islands.signals import Alarm
-from island_iaeda.reports.observer import Observer
 from island_iaeda.jit.cache import cache_folder
 from island_iaeda.problem.generated import generate
 from island_iaeda.problem.graph import build_graph, lay_out
+from island_iaeda.reports.observer import Observer
 from island_iaeda.settings import Limits, Settings
 
 

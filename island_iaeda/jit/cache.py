@@ -55,6 +55,10 @@ def _key() -> str:
     digest = hashlib.sha256(repr(platform).encode())
     for path in sorted(_PACKAGE.rglob("*.py")):
         source = path.read_bytes()
-        if b"island_iaeda.jit import" in source or path.parent.name == "jit":
+        if (
+            b"island_iaeda.jit import" in source
+            or path.parent.name == "jit"
+            or path.stem == "arrays"
+        ):
             digest.update(source + repr(path.stat().st_mtime).encode())
     return digest.hexdigest()[:16]

@@ -15,7 +15,7 @@ from island_iaeda.jit import kernel
 Model: TypeAlias = NDArray[np.float32]
 
 FORGOTTEN = 1e-20
-"""Smaller probabilities become zero, before they reach the denormals that processors are slow at."""
+"""Smaller probabilities become zero, short of the denormals that processors are slow at."""
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""Generated instances, in the style of the DIMACS TSP challenge: `KIND:CITIES` or `KIND:CITIES:SEED`."""
+"""Generated instances, named by a recipe: `KIND:CITIES` or `KIND:CITIES:SEED`."""
 
 import re
 

@@ -24,7 +24,8 @@ def describe_length(length: int, gap_percent: float | None) -> str:
 
 
 def _describe(progress: Progress) -> str:
-    return f"generation {progress.generation}  {describe_length(progress.length, progress.gap_percent)}"
+    length = describe_length(progress.length, progress.gap_percent)
+    return f"generation {progress.generation}  {length}"
 
 
 class Warnings(Observer):

@@ -1,0 +1,140 @@
+"""Run one solver as a whole process, time it from outside, and measure its tour afresh.
+
+Each outcome is added to a file as it ends, and is never run again, so a benchmark can be resumed.
+"""
+
+import dataclasses
+import functools
+import json
+import os
+import queue
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from island_iaeda import Problem, load
+from island_iaeda.problem.known import best_known, gap_percent
+
+US = "island-iaeda"
+
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True)
+class Run:
+    instance: str
+    seed: int
+    seconds: float | None = None  # the solver's own time limit
+    ranks: int = 1
+    flags: str = ""
+    solver: str = US
+    interrupt_after: float | None = None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    run: Run
+    wall: float
+    length: int
+    gap: float  # in percent; NaN for a generated instance
+    megabytes: float  # the peak of the largest process
+
+
+class Runner:
+    def __init__(self, instances: Path, folder: Path) -> None:
+        self.instances, self.folder = instances.resolve(), folder
+        folder.mkdir(parents=True, exist_ok=True)
+        self._log = folder / "runs.jsonl"
+        self._log.touch()
+        records = map(json.loads, self._log.read_text().splitlines())
+        outcomes = [Outcome(**{**record, "run": Run(**record["run"])}) for record in records]
+        self._done = {outcome.run: outcome for outcome in outcomes}
+        self._lock = threading.Lock()
+
+    def source(self, instance: str) -> str:
+        return instance if ":" in instance else str(self.instances / f"{instance}.tsp")
+
+    def problem(self, instance: str) -> Problem:
+        return _load(self.source(instance))
+
+    def __call__(self, run: Run) -> Outcome:
+        if run not in self._done:
+            outcome = self._perform(run)
+            with self._lock, self._log.open("a") as log:
+                self._done[run] = outcome
+                print(json.dumps(dataclasses.asdict(outcome)), file=log)
+            print(outcome, file=sys.stderr, flush=True)
+        return self._done[run]
+
+    def _perform(self, run: Run) -> Outcome:
+        with tempfile.TemporaryDirectory() as scratch:
+            output = Path(scratch) / "best.tour"
+            wall, megabytes = _time(self._command(run, output), run.interrupt_after)
+            words = output.read_text().partition("TOUR_SECTION")[2].partition("-1")[0].split()
+        problem = self.problem(run.instance)
+        length = problem.tour_length(np.array(words, int) - 1)
+        gap = gap_percent(length, best_known(problem))
+        return Outcome(run, wall, length, np.nan if gap is None else gap, megabytes)
+
+    def _command(self, run: Run, output: Path) -> list[Any]:
+        source = self.source(run.instance)
+        if run.solver != US:
+            peer = Path(__file__).with_name("peer.py")
+            return [sys.executable, peer, run.solver, source, run.seconds, run.seed, output]
+        limit = ["--time-limit", run.seconds] if run.seconds else []
+        words = ["solve", source, "--quiet", "--seed", run.seed, "--output", output, *limit]
+        return [*launcher(run.ranks), US, *words, *run.flags.split()]
+
+
+_load = functools.cache(load)
+
+
+def launcher(ranks: int) -> list[str]:
+    if ranks == 1:
+        return []
+    crowded = ranks > len(os.sched_getaffinity(0))  # MPICH's ranks spin while they wait
+    return [*["env", "MPIR_CVAR_ENABLE_HEAVY_YIELD=1"] * crowded, "mpirun", "-n", str(ranks)]
+
+
+def _time(command: list[Any], interrupt_after: float | None) -> tuple[float, float]:
+    """Seconds and peak megabytes, by GNU time: a child of our own would inherit our peak."""
+    with tempfile.NamedTemporaryFile("r") as peak:
+        if interrupt_after:
+            command = [
+                "timeout",
+                "--foreground",
+                "--preserve-status",
+                "-sINT",
+                interrupt_after,
+                *command,
+            ]
+        command = ["time", "--quiet", "--format=%M", "--output", peak.name, *command]
+        started = time.monotonic()
+        done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
+        wall = time.monotonic() - started
+        if done.returncode != (128 + signal.SIGINT if interrupt_after else 0):
+            raise RuntimeError(f"{done.args} exited {done.returncode}: {done.stderr}")
+        return wall, int(peak.read()) * 1024 / 1e6
+
+
+def one_a_core(work: Callable[[Item], Any], items: Iterable[Item]) -> list[Any]:
+    """Do single-core work side by side, each item pinned to a core of its own."""
+    cores: queue.SimpleQueue[int] = queue.SimpleQueue()
+    for core in os.sched_getaffinity(0):
+        cores.put(core)
+
+    def pin() -> None:
+        os.sched_setaffinity(0, {cores.get()})  # of this thread, and the processes that it starts
+
+    with ThreadPoolExecutor(cores.qsize(), initializer=pin) as pool:
+        return list(pool.map(work, items))

@@ -1,0 +1,166 @@
+import csv
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from island_iaeda import InputError, load
+from tests.support import read_tour, write_points
+
+SQUARE = """NAME : square
+TYPE : TSP
+DIMENSION : 4
+EDGE_WEIGHT_TYPE : EUC_2D
+NODE_COORD_SECTION
+1 0 0
+2 30 0
+3 30 40
+4 0 40
+EOF
+"""
+MATRIX = """DIMENSION: 3
+EDGE_WEIGHT_TYPE: EXPLICIT
+EDGE_WEIGHT_FORMAT: FULL_MATRIX
+EDGE_WEIGHT_SECTION
+0 1 2
+1 0 3
+2 3 0
+"""
+
+
+def read(content):
+    Path("it.tsp").write_bytes(content if isinstance(content, bytes) else content.encode())
+    return load("it.tsp")
+
+
+def test_every_published_tour_measures_its_published_length(instances):
+    with (instances / "best-known.csv").open() as file:
+        published = {row["name"]: int(row["length"]) for row in csv.DictReader(file)}
+    measured = {}
+    for tour in (instances / "tours").iterdir():
+        name = tour.name.split(".")[0]
+        problem = load(instances / "tsp" / f"{name}.tsp")
+        measured[name] = problem.tour_length(np.array(read_tour(tour)) - 1)
+    assert len(measured) > 30
+    assert measured == {name: published[name] for name in measured}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        SQUARE.replace("\n", "\r\n"),
+        SQUARE.replace("\n", "\r"),
+        SQUARE.replace(" ", " \t "),
+        SQUARE.replace(" : ", ":"),
+        SQUARE.replace(" : ", " "),
+        SQUARE.replace("\n", "\n\n  "),
+        SQUARE.lower(),
+        SQUARE.removesuffix("\nEOF\n"),
+        SQUARE.replace("30", "3.0e+01"),
+        SQUARE.replace("TSP", "TSP (a remark)"),
+        SQUARE + "notes after the end",
+        SQUARE.encode("utf-8-sig"),
+        SQUARE.encode("utf-16"),
+        ("COMMENT: Grötschel\nCOMMENT: twice\n" + SQUARE).encode("cp1252"),
+    ],
+)
+def test_the_way_a_file_is_saved_changes_nothing(content):
+    problem = read(content)
+    assert problem.tour_length([0, 1, 2, 3]) == 140
+    assert problem.fingerprint == read(SQUARE).fingerprint
+
+
+def fixing(*pairs):
+    return SQUARE.replace("EOF", "\n".join(["FIXED_EDGES_SECTION", *pairs, "-1"]))
+
+
+@pytest.mark.parametrize(
+    ("content", "line", "cause"),
+    [
+        ("", 1, "empty"),
+        ("x,y\n1,2\n", 1, "expected a TSPLIB keyword"),
+        (SQUARE.split("4 0 40")[0], 8, "DIMENSION is 4, but only 3 cities follow"),
+        (SQUARE.split(" 40\nEOF")[0], 9, "cut short"),
+        (SQUARE.split("NODE")[0], 4, "ends without NODE_COORD_SECTION"),
+        (SQUARE.split("1 0 0")[0], 5, "only 0 cities"),
+        (SQUARE.replace(": 4", ": 3"), 9, "DIMENSION is 3, but 4 cities follow"),
+        (SQUARE.replace(": 4", ": 1000000000"), 9, "only 4 cities"),
+        (SQUARE.replace(": 4", ": four"), 3, "positive whole number"),
+        (SQUARE.replace("2 30 0", "2 3O 0"), 7, "'3O' is not a number"),
+        (SQUARE.replace("2 30 0", "2 3_0 0"), 7, "'3_0' is not a number"),
+        (SQUARE.replace("2 30 0", "two 30 0"), 7, "'two' is not a number"),
+        (SQUARE.replace("2 30 0", "2 nan 0"), 7, "'nan' is not a number"),
+        (SQUARE.replace("2 30 0", "2 1e300 0"), 7, "beyond the limit"),
+        (SQUARE.replace("2 30 0", "2 30"), 7, "needs 3 numbers"),
+        (SQUARE.replace("2 30 0", "2.5 30 0"), 7, "not a whole number"),
+        (SQUARE.replace("4 0 40", "2 0 40"), 9, "id 2 is repeated (first on line 7)"),
+        (SQUARE.replace("EUC_2D", "XRAY1"), 4, "'XRAY1' is not supported"),
+        (SQUARE.replace("TSP", "CVRP"), 2, "'CVRP' is not supported"),
+        (SQUARE.replace("EOF", "DEMAND_SECTION\n1 5"), 10, "DEMAND_SECTION is not supported"),
+        ("DIMENSION: 4\n" + SQUARE, 4, "a second time"),
+        (fixing("1 9"), 11, "does not join two"),
+        (fixing("1 2", "1 3", "1 4"), 13, "third at one city"),
+        (fixing("1 2", "2 3", "3 1"), 13, "closes a loop"),
+        (MATRIX.replace("2 3 0", "2 3"), 7, "only 8 weights"),
+        (MATRIX.replace("1 0 3", "1 0 4"), 6, "not symmetric"),
+        (MATRIX.replace("1 0 3", "1.5 0 3"), 6, "not a whole number"),
+    ],
+)
+def test_a_fault_is_one_line_with_the_file_the_line_and_the_cause(content, line, cause):
+    with pytest.raises(InputError, match=rf"^it.tsp: line {line}: .*{re.escape(cause)}.*$"):
+        read(content)
+
+
+def test_a_file_cut_before_its_last_number_is_always_refused():
+    for end in range(SQUARE.rindex("40")):
+        with pytest.raises(InputError, match=r"it.tsp: line \d+"):
+            read(SQUARE[:end])
+
+
+def test_random_damage_gives_a_problem_or_an_input_error():
+    random, refused = np.random.default_rng(1), 0
+    for _ in range(600):
+        content = bytearray(random.choice([SQUARE, MATRIX, fixing("1 2")]).encode())
+        content[random.integers(len(content))] = random.choice(list(b"019 -.e\n:A\xff"))
+        try:
+            problem = read(bytes(content))
+        except InputError:
+            refused += 1
+        else:
+            assert problem.cities in (3, 4)
+    assert 100 < refused < 600
+
+
+@pytest.mark.parametrize("triangle", ["UPPER", "LOWER"])
+@pytest.mark.parametrize("diagonal", ["", "_DIAG"])
+@pytest.mark.parametrize("order", ["ROW", "COL"])
+def test_every_triangular_layout_gives_the_same_matrix(triangle, diagonal, order):
+    matrix = np.triu(np.random.default_rng(2).integers(1, 99, (5, 5)), 1)
+    matrix += matrix.T
+    cells = [(a, b) if order == "ROW" else (b, a) for a in range(5) for b in range(5)]
+    listed = [
+        matrix[i, j] for i, j in cells if (diagonal if i == j else (j > i) == (triangle == "UPPER"))
+    ]
+    head = (
+        MATRIX.split("0 1 2")[0]
+        .replace("3", "5")
+        .replace("FULL_MATRIX", f"{triangle}{diagonal}_{order}")
+    )
+    assert np.array_equal(read(head + " ".join(map(str, listed))).numbers, matrix)
+
+
+@pytest.mark.parametrize(
+    ("metric", "point", "distance"),
+    [
+        ("EUC_2D", (2.5, 0), 3),
+        ("EUC_2D", (1, 1), 1),
+        ("CEIL_2D", (1, 1), 2),
+        ("ATT", (30, 40), 16),
+        ("GEO", (0, 1.3), 167),
+    ],
+)
+def test_distances_round_as_tsplib_defines(metric, point, distance):
+    assert (
+        load(write_points("two.tsp", [(0, 0), point], metric)).tour_length([0, 1]) == 2 * distance
+    )

@@ -1,0 +1,122 @@
+"""Ways to run the real command, and oracles that share no code with the solver."""
+
+import contextlib
+import itertools
+import json
+import math
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+
+ROOT = Path(__file__).parents[1]
+SHARED = ROOT.parent / "shared"
+BIN = Path(sys.executable).parent
+PATIENCE = 180
+
+
+def start(*words, ranks=1, env=None, program=("-m", "island_iaeda"), **streams):
+    launcher = [BIN / "mpirun", "-n", ranks] if ranks > 1 else []
+    environment = {**os.environ, "MPIR_CVAR_ENABLE_HEAVY_YIELD": "1", **(env or {})}
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **streams}
+    command = [*launcher, sys.executable, *program, *words]
+    return subprocess.Popen(list(map(str, command)), env=environment, text=True, **streams)
+
+
+def finish(process):
+    try:
+        out, err = process.communicate(timeout=PATIENCE)
+    except subprocess.TimeoutExpired:
+        kill(process)
+        raise
+    return subprocess.CompletedProcess(process.args, process.returncode, out, err)
+
+
+def kill(process):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        parent = psutil.Process(process.pid)
+        for member in [*parent.children(recursive=True), parent]:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                member.kill()
+    process.communicate()
+
+
+def run(*words, **how):
+    return finish(start(*words, **how))
+
+
+def solve_json(*words, code=0, **how):
+    done = run("solve", *words, "--json", **how)
+    assert done.returncode == code, done.stderr
+    return json.loads(done.stdout)
+
+
+def rank_processes(process):
+    """The Python processes of a launch, by rank."""
+    parent = psutil.Process(process.pid)
+    found = [p for p in [parent, *parent.children(recursive=True)] if "python" in p.name()]
+    return sorted(found, key=lambda p: int(p.environ().get("PMI_RANK", 0)))
+
+
+def wait_for_search(process):
+    for line in process.stderr:
+        if " generation " in line:
+            return
+    raise AssertionError("the search never began")
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.01)
+
+
+def write_points(path, points, metric="EUC_2D", ids=None, fixed=()):
+    ids = ids or range(1, len(points) + 1)
+    lines = ["TYPE: TSP", f"DIMENSION: {len(points)}", f"EDGE_WEIGHT_TYPE: {metric}"]
+    lines += [
+        "NODE_COORD_SECTION",
+        *(f"{i} {x} {y}" for i, (x, y) in zip(ids, points, strict=True)),
+    ]
+    return _write(path, lines, fixed)
+
+
+def write_matrix(path, matrix, fixed=()):
+    lines = [f"DIMENSION: {len(matrix)}", "EDGE_WEIGHT_TYPE: EXPLICIT"]
+    lines += ["EDGE_WEIGHT_FORMAT: FULL_MATRIX", "EDGE_WEIGHT_SECTION"]
+    return _write(path, [*lines, *(" ".join(map(str, row)) for row in matrix)], fixed)
+
+
+def _write(path, lines, fixed):
+    if fixed:
+        lines += ["FIXED_EDGES_SECTION", *(f"{a + 1} {b + 1}" for a, b in fixed), "-1"]
+    Path(path).write_text("\n".join([*lines, "EOF", ""]))
+    return Path(path)
+
+
+def read_tour(path):
+    words = Path(path).read_text().split("TOUR_SECTION")[1].split()
+    return [int(word) for word in words if word not in ("-1", "EOF")]
+
+
+def edges(tour):
+    tour = [int(city) for city in tour]
+    return {frozenset(pair) for pair in zip(tour, tour[1:] + tour[:1], strict=True)}
+
+
+def euclidean_length(points, tour):
+    return sum(int(math.dist(points[tour[k - 1]], points[tour[k]]) + 0.5) for k in range(len(tour)))
+
+
+def brute_force(matrix, fixed=()):
+    wanted = {frozenset(edge) for edge in fixed}
+    tours = ((0, *rest) for rest in itertools.permutations(range(1, len(matrix))))
+    return min(
+        sum(int(matrix[tour[k - 1]][tour[k]]) for k in range(len(tour)))
+        for tour in tours
+        if not wanted or wanted <= edges(tour)
+    )
