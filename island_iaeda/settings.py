@@ -81,9 +81,8 @@ def _check(owner: Any, name: str, kind: type, low: float, high: float = math.inf
     if value is None:
         return
     whole = kind is int
-    if not (
-        isinstance(value, numbers.Integral if whole else numbers.Real) and low <= value <= high
-    ):  # type: ignore[operator]
+    numeric = isinstance(value, numbers.Integral if whole else numbers.Real)
+    if not (numeric and low <= value <= high):
         bounds = f" from {low} to {high}" if high < math.inf else f" of {low} or more"
         wanted = ("a whole number" if whole else "a number") + (bounds if low > -math.inf else "")
         raise InputError(f"{name.replace('_', ' ')} must be {wanted}, not {value!r}")

@@ -1,10 +1,12 @@
 """Write a file so that a crash leaves the old one or the new one, never a part."""
 
 import contextlib
+import io
 import os
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from island_iaeda.errors import InputError
 
@@ -45,6 +47,40 @@ def replacing(path: Path) -> Iterator[Path]:
             _flush(temporary.parent)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+class _Sink(io.FileIO):
+    failure: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        rest = whole = memoryview(data).cast("B")
+        with self._noting_failure():
+            while rest and not self.failure:
+                rest = rest[super().write(rest) :]
+        return len(whole)
+
+    def truncate(self, size: int | None = None) -> int:
+        with self._noting_failure():
+            super().truncate(size)
+        return size or 0
+
+    @contextlib.contextmanager
+    def _noting_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            self.failure = self.failure or error
+
+
+@contextlib.contextmanager
+def deferring_errors(path: Path) -> Iterator[io.FileIO]:
+    """A new file whose writes all seem to succeed. The first failure is raised at the end."""
+    with _Sink(path, "w+") as sink:
+        try:
+            yield sink
+        finally:
+            if sink.failure:
+                raise sink.failure
 
 
 def write_text(path: Path, text: str) -> None:

@@ -21,7 +21,7 @@ OWN = 0
 
 
 class Cycles(NamedTuple):
-    count: Longs
+    found: Longs  # how many
     cities: Ints  # all cycles end to end; each starts with an edge of the recipient
     starts: Ints  # [cycle]: where it starts in `cities`; one more entry ends the last
     gains: Longs  # [cycle]
@@ -33,7 +33,7 @@ class Cycles(NamedTuple):
 
 def new_cycles(cities: int) -> Cycles:
     return Cycles(
-        count=counter(),
+        found=counter(),
         cities=ints(2 * cities),
         starts=ints(cities // 2 + 2),
         gains=np.zeros(cities // 2 + 1, np.int64),
@@ -95,7 +95,7 @@ def _cut_off(cycles: Cycles, cycle: int, first: int, end: int) -> None:
 @helper
 def decompose(tour: Tour, donor: Ints, cycles: Cycles, random: Random) -> None:
     """Fill `cycles`, leaving nothing of the last pair of tours."""
-    for k in range(cycles.starts[cycles.count[0]]):
+    for k in range(cycles.starts[cycles.found[0]]):
         cycles.through[cycles.cities[k]] = NONE
     differing, count = _find_differences(tour, donor, cycles), 0
     for k in range(differing):
@@ -112,4 +112,4 @@ def decompose(tour: Tour, donor: Ints, cycles: Cycles, random: Random) -> None:
                 _cut_off(cycles, count, earlier, depth)
                 count, depth = count + 1, earlier
         cycles.reached[start, OWN] = NONE
-    cycles.count[0] = count
+    cycles.found[0] = count

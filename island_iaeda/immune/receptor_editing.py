@@ -80,7 +80,7 @@ def edit_receptors(
 ) -> int:
     """Edit the clone's tour with a donor's edges, and return the length gained."""
     decompose(clone.tour, donor, cycles, random)
-    count, gained = cycles.count[0], 0
+    count, gained = cycles.found[0], 0
     for k in range(count):
         cycles.gains[k] = _gain(graph, cycle_at(cycles, k))
     for k in range(count):

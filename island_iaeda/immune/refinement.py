@@ -6,8 +6,6 @@ Cost: only the cities within REACH of a cut are looked at, so it does not grow w
 Source: Nagata and Kobayashi (2013), who search the whole subtour.
 """
 
-import numpy as np
-
 from island_iaeda.arrays import NONE
 from island_iaeda.immune.edit import (
     LARGEST_EDIT,
@@ -67,7 +65,7 @@ def _best_join(
                     b = tour.links[a, i]
                     gain = partial + savings[i] - cost(graph, b, d)
                     if gain > best:
-                        best, join = gain, (np.int64(a), np.int64(b), np.int64(c), np.int64(d))
+                        best, join = gain, (a, b, c, d)
     return best, join[0], join[1], join[2], join[3]
 
 

@@ -26,7 +26,7 @@ def try_chords(
 ) -> int:
     """Give each long cycle that receptor editing left a chance of a chord. Returns the gain."""
     tour, gained = clone.tour, 0
-    for k in range(cycles.count[0]):
+    for k in range(cycles.found[0]):
         cycle = cycle_at(cycles, k)
         if (
             len(cycle) < LONG_CYCLE

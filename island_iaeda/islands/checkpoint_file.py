@@ -1,7 +1,7 @@
 """The checkpoint's layout in HDF5, as docs/checkpoints.md gives it. The only importer of h5py.
 
-Locking is off: there is one writer, readers never see a file that is being written, and locks
-fail on some cluster file systems.
+HDF5's locking is off: readers never see a file that is being written, and locks fail on
+ some cluster file systems.
 """
 
 import contextlib
@@ -17,7 +17,7 @@ import numpy as np
 
 from island_iaeda.arrays import Array, Ints
 from island_iaeda.errors import InputError
-from island_iaeda.formats.files import replacing
+from island_iaeda.formats.files import deferring_errors, replacing
 from island_iaeda.problem.graph import Layout
 from island_iaeda.problem.metrics import Metric
 from island_iaeda.problem.problem import Problem
@@ -64,32 +64,32 @@ class Slab:
 
 
 def write(path: Path, head: Head, slabs: Iterable[Slab]) -> None:
-    problem = head.problem
     with (
         replacing(path) as temporary,
-        h5py.File(temporary, "w", locking=False, libver="v110") as file,
+        deferring_errors(temporary) as sink,  # HDF5 cannot close a file after a failed write
+        h5py.File(sink, "w", libver="v110") as file,
     ):
-        file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION)
-        instance = file.create_group("instance")
-        instance.attrs.update(name=problem.name, metric=problem.metric.name)
-        for name, record in (
-            ("settings", head.settings),
-            ("limits", head.limits),
-            ("run", head.summary),
-        ):
-            values = dataclasses.asdict(record).items()
-            file.create_group(name).attrs.update({k: v for k, v in values if v is not None})
-        for name, array in {
-            "instance/numbers": problem.numbers,
-            "instance/ids": problem.ids,
-            "instance/fixed_edges": problem.fixed_edges,
-            "layout/original": head.layout.original,
-            "layout/neighbours": head.layout.neighbours,
-            "best_tour": head.tour,
-        }.items():
-            _write_slab(file, Slab(name, len(array), 0, array))
+        _write_head(file, head)
         for slab in slabs:
             _write_slab(file, slab)
+
+
+def _write_head(file: h5py.File, head: Head) -> None:
+    problem = head.problem
+    file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION)
+    file.create_group("instance").attrs.update(name=problem.name, metric=problem.metric.name)
+    for name, record in ("settings", head.settings), ("limits", head.limits), ("run", head.summary):
+        values = dataclasses.asdict(record).items()
+        file.create_group(name).attrs.update({k: v for k, v in values if v is not None})
+    for name, array in {
+        "instance/numbers": problem.numbers,
+        "instance/ids": problem.ids,
+        "instance/fixed_edges": problem.fixed_edges,
+        "layout/original": head.layout.original,
+        "layout/neighbours": head.layout.neighbours,
+        "best_tour": head.tour,
+    }.items():
+        _write_slab(file, Slab(name, len(array), 0, array))
 
 
 def _write_slab(file: h5py.File, slab: Slab) -> None:

@@ -121,8 +121,8 @@ class _Run:
         self._history.record(self.island.generation, census.seconds, self.island.best_length)
         tour = self._best_tour(census)
         failures = [  # each is written even if the other fails
-            job.output and self._write_tour(job.output, tour),
-            job.checkpoint and self._save(job.checkpoint, census, tour, reason),
+            self._write_tour(job.output, tour) if job.output else None,
+            self._save(job.checkpoint, census, tour, reason) if job.checkpoint else None,
         ]
         if any(failures):
             raise IslandError("; ".join(filter(None, failures)))

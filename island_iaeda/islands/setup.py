@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+import os
 import secrets
 from dataclasses import dataclass
 from pathlib import Path
@@ -47,7 +48,7 @@ def shared_layout(problem: Problem, reader: Reader | None, archipelago: Archipel
 
 
 def _read(instance: Problem | PathLike, job: Job) -> tuple[Setup, Reader | None]:
-    if not isinstance(instance, Problem | PathLike):
+    if not isinstance(instance, Problem | str | os.PathLike):
         kind = type(instance).__name__
         raise InputError(f"the problem must be a path, a recipe or a Problem, not of type {kind}")
     _check_paths(None if isinstance(instance, Problem) else Path(instance), job)

@@ -15,7 +15,7 @@ Random: TypeAlias = NDArray[np.uint64]
 
 def new_random(*seeds: int) -> Random:
     """A stream of its own for each tuple of seeds."""
-    return np.random.SeedSequence(seeds).generate_state(1, np.uint64)
+    return np.random.SeedSequence(seeds).generate_state(1, np.uint64).astype(np.uint64)
 
 
 def numpy_generator(random: Random) -> np.random.Generator:

@@ -151,7 +151,7 @@ def sample_chord(
             b = graph.neighbours[a, k]
             if b == NONE:
                 break
-            first = np.int64(sampler.place[b])
+            first = sampler.place[b]
             if first == NONE or (first - last) % size in (1, size - 1):
                 continue
             wrap = size if first > last else 0

@@ -36,7 +36,9 @@ def point_distances(metric: Metric, points: Floats) -> Distances:
 
 
 def matrix_distances(matrix: Longs) -> Distances:
-    return Distances(int(Metric.EXPLICIT), np.empty((0, 2)), np.require(matrix, np.int64, "CW"))
+    return Distances(
+        int(Metric.EXPLICIT), np.empty((0, 2)), np.require(matrix, np.int64, ["C", "W"])
+    )
 
 
 @inline

@@ -4,6 +4,7 @@ import pty
 import signal
 import subprocess
 import sys
+import termios
 from pathlib import Path
 
 import pytest
@@ -149,9 +150,8 @@ def test_a_launcher_without_its_library_is_refused(env, cause):
 
 def test_a_terminal_gets_a_bar():
     reader, terminal = pty.openpty()
-    process = start(
-        "solve", "uniform:2000", "--time-limit", 2, stderr=terminal, env={"TQDM_NCOLS": "100"}
-    )
+    termios.tcsetwinsize(terminal, (24, 100))
+    process = start("solve", "uniform:2000", "--time-limit", 2, stderr=terminal)
     assert finish(process).returncode == 0
     shown = os.read(reader, 65536).decode(errors="replace")
     os.close(reader)

@@ -63,7 +63,7 @@ def test_random_edits_are_traced_undone_and_committed_rightly(cities):
 @numba.njit
 def compiled_decompose(tour, donor, cycles, random):
     decompose(tour, donor, cycles, random)
-    return cycles.count[0]
+    return cycles.found[0]
 
 
 @pytest.mark.parametrize("cities", [4, 9, 300])
