@@ -1,0 +1,47 @@
+"""Run suites, and write `results.md` and the plot."""
+
+from pathlib import Path
+
+import click
+
+import island_iaeda
+from hpc.benchmarks import ablation, quality, scaling, side_by_side
+from hpc.benchmarks.runner import Runner
+
+SUITES = {
+    "peers": side_by_side.peers,
+    "small": quality.small,
+    "large": quality.large,
+    "optimum": quality.optimum,
+    "tsplib": quality.tsplib,
+    "ranks": scaling.ranks,
+    "cities": scaling.cities,
+    "parts": ablation.parts,
+    "parts-16": ablation.parts_on_16_ranks,
+}
+
+
+@click.command()
+@click.argument("instances", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.argument("suites", nargs=-1, type=click.Choice(list(SUITES)))
+@click.option(
+    "--results", type=click.Path(path_type=Path), default="benchmark-results", show_default=True
+)
+def main(instances: Path, suites: tuple[str, ...], results: Path) -> None:
+    """Run the suites, or all of them, on the NAME.tsp files in INSTANCES.
+
+    Runs that the results folder already holds are not repeated. Use a new one for changed code.
+    """
+    island_iaeda.solve("uniform:20", generations=0)  # compile before anything is timed
+    runner, sections = Runner(instances, results), []
+    for suite in suites or SUITES:
+        try:
+            sections.append(f"## {suite}\n\n{SUITES[suite](runner).markdown()}\n")
+        except (RuntimeError, island_iaeda.InputError) as error:
+            raise click.ClickException(str(error)) from None
+        click.echo(sections[-1])
+        (results / "results.md").write_text("\n".join(sections))
+
+
+if __name__ == "__main__":
+    main(prog_name="hpc/benchmarks/run")

@@ -1,0 +1,53 @@
+"""Does each part earn its place? Switch off one at a time."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+from scipy.stats import sem
+
+from hpc.benchmarks.runner import Runner, launcher
+from hpc.benchmarks.table import Table
+
+
+def parts(runner: Runner) -> Table:
+    """At equal time. The limits are short, since with more time all variants near the optimum."""
+    limits = {"pcb3038": 0.7, "pla7397": 2, "d15112": 3}
+    return _table(runner, 2, {name: {"time_limit": limit} for name, limit in limits.items()})
+
+
+def parts_on_16_ranks(runner: Runner) -> Table:
+    """At equal generations, so the ranks may outnumber the cores."""
+    options = {"population": 64, "generations": 89}  # one whole epoch
+    return _table(runner, 16, dict.fromkeys(("u1817", "pcb3038"), options))
+
+
+def _table(runner: Runner, ranks: int, options: dict[str, dict[str, Any]]) -> Table:
+    columns = [_gaps(runner, ranks, name, chosen) for name, chosen in options.items()]
+    rows = [
+        [variant, *(f"{fmean(gaps[variant]):.4f} ± {sem(gaps[variant]):.4f}" for gaps in columns)]
+        for variant in columns[0]
+    ]
+    heads = [
+        name + (f", {o['time_limit']} s" if "time_limit" in o else "")
+        for name, o in options.items()
+    ]
+    return Table(
+        [f"{ranks} ranks", *heads],
+        rows,
+        "Mean gap in percent over 10 seeds, and its standard error.",
+    )
+
+
+def _gaps(
+    runner: Runner, ranks: int, instance: str, options: dict[str, Any]
+) -> dict[str, list[float]]:
+    saved = runner.folder / f"parts-{ranks}-{instance}.json"
+    if not saved.exists():
+        script = [sys.executable, str(Path(__file__).with_name("trials.py"))]
+        command = [*launcher(ranks), *script, runner.source(instance), json.dumps(options)]
+        saved.write_bytes(subprocess.check_output(command))
+    return json.loads(saved.read_text())

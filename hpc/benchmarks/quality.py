@@ -1,0 +1,74 @@
+"""Tour quality with default settings, each suite beside its target."""
+
+from hpc.benchmarks.runner import Run, Runner, one_a_core
+from hpc.benchmarks.table import Table, gap_and_time, mean_gap, verdict
+from island_iaeda.problem.known import best_known
+
+SMALL = """eil51 st70 eil76 gr96 rd100 eil101 lin105 pr107 pr124 bier127 pr136 pr152 rat195 kroA200
+lin318 pcb442 att532"""
+MIDDLE = """dsj1000 pr1002 si1032 u1060 vm1084 pcb1173 d1291 rl1304 rl1323 nrw1379 fl1400 u1432 fl1577
+d1655 vm1748 u1817 rl1889 d2103 u2152 u2319 pr2392 pcb3038 fl3795 fnl4461 rl5915 rl5934 pla7397
+rl11849 usa13509 brd14051 d15112 d18512"""
+
+
+def small(runner: Runner) -> Table:
+    """The paper's small instances, on one rank, with no limit."""
+    outcomes = one_a_core(
+        runner, [Run(name, seed) for name in SMALL.split() for seed in range(1, 31)]
+    )
+    misses = [f"{o.run.instance} (seed {o.run.seed})" for o in outcomes if o.gap > 0]
+    slowest = max(outcomes, key=lambda outcome: outcome.wall)
+    row = [
+        f"{len(outcomes) - len(misses)} of {len(outcomes)}",
+        f"{slowest.wall:.1f} s ({slowest.run.instance})",
+        verdict(not misses and slowest.wall < 4),
+    ]
+    remark = f"Not optimal: {', '.join(misses)}." if misses else ""
+    return Table(["Optimal", "Slowest run", "All optimal, each under 4 s"], [row], remark)
+
+
+def large(runner: Runner) -> Table:
+    """ja9847 and mona-lisa100K on two ranks."""
+    rows = []
+    for instance, seconds, interrupt, seeds, target in (
+        ("ja9847", 30, None, 5, 0.01),
+        ("mona-lisa100K", 15, None, 3, 0.5),
+        ("mona-lisa100K", 600, 30, 1, 0.5),
+        ("mona-lisa100K", 60, None, 2, 0.07),
+        ("mona-lisa100K", 600, None, 1, 0.008),
+    ):
+        outcomes = [
+            runner(Run(instance, s + 1, seconds, 2, interrupt_after=interrupt))
+            for s in range(seeds)
+        ]
+        limit = f"{seconds} s" + (f", Ctrl-C at {interrupt} s" if interrupt else "")
+        peak = f"{max(outcome.megabytes for outcome in outcomes):.0f} MB"
+        met = verdict(mean_gap(outcomes) <= target)
+        rows.append([instance, limit, seeds, gap_and_time(outcomes), peak, f"{target}%: {met}"])
+    return Table(["Instance", "Limit", "Seeds", "Mean gap", "Peak a rank", "Target"], rows)
+
+
+def optimum(runner: Runner) -> Table:
+    """ja9847 on two ranks for 240 s. `--target` only ends a run that has the optimum."""
+    flags = f"--target {best_known(runner.problem('ja9847'))}"
+    outcomes = [runner(Run("ja9847", seed, 240, 2, flags)) for seed in range(1, 6)]
+    found = sum(outcome.gap == 0 for outcome in outcomes)
+    rows = [[o.run.seed, o.length, f"{o.gap:.4f}%", f"{o.wall:.0f} s"] for o in outcomes]
+    remark = f"Optimal in {found} of 5 seeds. The target is 3: {verdict(found >= 3)}."
+    return Table(["Seed", "Length", "Gap", "Time"], rows, remark)
+
+
+def tsplib(runner: Runner) -> Table:
+    """Every TSPLIB instance of 1,000 to 20,000 cities, on two ranks, for N/100 s."""
+    outcomes = [
+        runner(Run(name, 1, runner.problem(name).cities / 100, 2)) for name in MIDDLE.split()
+    ]
+    mean, worst = mean_gap(outcomes), max(outcome.gap for outcome in outcomes)
+    optimal = [outcome.run.instance for outcome in outcomes if outcome.gap == 0]
+    rows = [[o.run.instance, gap_and_time([o])] for o in outcomes if o.gap > 0]
+    remark = (
+        f"The other {len(optimal)} of {len(outcomes)} ended on the optimum: {', '.join(optimal)}.\n\n"
+        f"The mean gap is {mean:.4f}% (target 0.02%: {verdict(mean <= 0.02)}), "
+        f"and the worst is {worst:.4f}% (target 0.15%: {verdict(worst <= 0.15)})."
+    )
+    return Table(["Instance", "Gap"], rows, remark)
