@@ -6,9 +6,9 @@ from island_iaeda.problem.known import best_known
 
 SMALL = """eil51 st70 eil76 gr96 rd100 eil101 lin105 pr107 pr124 bier127 pr136 pr152 rat195 kroA200
 lin318 pcb442 att532"""
-MIDDLE = """dsj1000 pr1002 si1032 u1060 vm1084 pcb1173 d1291 rl1304 rl1323 nrw1379 fl1400 u1432 fl1577
-d1655 vm1748 u1817 rl1889 d2103 u2152 u2319 pr2392 pcb3038 fl3795 fnl4461 rl5915 rl5934 pla7397
-rl11849 usa13509 brd14051 d15112 d18512"""
+MIDDLE = """dsj1000 pr1002 si1032 u1060 vm1084 pcb1173 d1291 rl1304 rl1323 nrw1379 fl1400 u1432
+fl1577 d1655 vm1748 u1817 rl1889 d2103 u2152 u2319 pr2392 pcb3038 fl3795 fnl4461 rl5915 rl5934
+pla7397 rl11849 usa13509 brd14051 d15112 d18512"""
 
 
 def small(runner: Runner) -> Table:
@@ -67,7 +67,7 @@ def tsplib(runner: Runner) -> Table:
     optimal = [outcome.run.instance for outcome in outcomes if outcome.gap == 0]
     rows = [[o.run.instance, gap_and_time([o])] for o in outcomes if o.gap > 0]
     remark = (
-        f"The other {len(optimal)} of {len(outcomes)} ended on the optimum: {', '.join(optimal)}.\n\n"
+        f"The other {len(optimal)} of {len(outcomes)} were optimal: {', '.join(optimal)}.\n\n"
         f"The mean gap is {mean:.4f}% (target 0.02%: {verdict(mean <= 0.02)}), "
         f"and the worst is {worst:.4f}% (target 0.15%: {verdict(worst <= 0.15)})."
     )

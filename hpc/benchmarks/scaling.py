@@ -12,7 +12,10 @@ def ranks(runner: Runner) -> Table:
     one, two = ([runner(Run("ja9847", seed, None, n, flags)) for seed in (1, 2)] for n in (1, 2))
     rows = [[o[0].run.ranks, f"{mean_wall(o):.1f} s", f"{mean_gap(o):.4f}%"] for o in (one, two)]
     speed_up = mean_wall(one) / mean_wall(two)
-    remark = f"ja9847, `{flags}`, 2 seeds. Two ranks are {speed_up:.2f} times as fast. The target is 1.8: {verdict(speed_up >= 1.8)}."
+    remark = (
+        f"ja9847, `{flags}`, 2 seeds. Two ranks are {speed_up:.2f} times as fast. "
+        f"The target is 1.8: {verdict(speed_up >= 1.8)}."
+    )
     return Table(["Ranks", "Mean time", "Mean gap"], rows, remark)
 
 
