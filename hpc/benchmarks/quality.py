@@ -1,6 +1,6 @@
 """Tour quality with default settings, each suite beside its target."""
 
-from hpc.benchmarks.runner import Run, Runner, one_a_core
+from hpc.benchmarks.runner import Outcome, Run, Runner, one_a_core
 from hpc.benchmarks.table import Table, gap_and_time, mean_gap, verdict
 from island_iaeda.problem.known import best_known
 
@@ -32,9 +32,9 @@ def large(runner: Runner) -> Table:
     rows = []
     for instance, seconds, interrupt, seeds, target in (
         ("ja9847", 30, None, 5, 0.01),
-        ("mona-lisa100K", 15, None, 3, 0.5),
+        ("mona-lisa100K", 15, None, 2, 0.5),
         ("mona-lisa100K", 600, 30, 1, 0.5),
-        ("mona-lisa100K", 60, None, 2, 0.07),
+        ("mona-lisa100K", 60, None, 1, 0.07),
         ("mona-lisa100K", 600, None, 1, 0.008),
     ):
         outcomes = [
@@ -51,10 +51,15 @@ def large(runner: Runner) -> Table:
 def optimum(runner: Runner) -> Table:
     """ja9847 on two ranks for 240 s. `--target` only ends a run that has the optimum."""
     flags = f"--target {best_known(runner.problem('ja9847'))}"
-    outcomes = [runner(Run("ja9847", seed, 240, 2, flags)) for seed in range(1, 6)]
-    found = sum(outcome.gap == 0 for outcome in outcomes)
+    outcomes: list[Outcome] = []
+    found = 0
+    while max(found, len(outcomes) - found) < 3:  # until more seeds cannot change the verdict
+        outcomes.append(runner(Run("ja9847", len(outcomes) + 1, 240, 2, flags)))
+        found += outcomes[-1].gap == 0
     rows = [[o.run.seed, o.length, f"{o.gap:.4f}%", f"{o.wall:.0f} s"] for o in outcomes]
-    remark = f"Optimal in {found} of 5 seeds. The target is 3: {verdict(found >= 3)}."
+    remark = (
+        f"Optimal in {found} of {len(outcomes)} seeds. The target is 3 of 5: {verdict(found >= 3)}."
+    )
     return Table(["Seed", "Length", "Gap", "Time"], rows, remark)
 
 

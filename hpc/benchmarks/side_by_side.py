@@ -18,9 +18,9 @@ CONTESTS = {
 }
 FITS_FAST_TSP = ("ja9847",)
 """It needs a whole matrix of distances under 65,536."""
-OUR_SHARES = (1 / 32, 1 / 10, 1 / 2)
-"""Of LKH's measured wall time."""
-EXIT_SECONDS = 1.5
+OUR_SHARES = (1 / 20, 1 / 5)
+"""Of LKH's measured wall time. The target allows a half."""
+EXIT_SECONDS = 0.5
 """Taken off our limit, so that the whole process ends within its share."""
 
 Curves = dict[tuple[str, str], dict[float, list[Outcome]]]
@@ -36,19 +36,19 @@ def peers(runner: Runner) -> Table:
         fast = curves[instance, "fast-tsp"].get(1 / 2)
         won = sum(
             a.length <= b.length and 2 * a.wall <= b.wall
-            for a, b in zip(ours[1 / 2], lkh, strict=True)
+            for a, b in zip(ours[1 / 5], lkh, strict=True)
         )
         cells = [
             gap_and_time(runs) if runs else "does not fit"
-            for runs in (lkh, fast, ours[1 / 2], ours[1 / 10])
+            for runs in (lkh, fast, ours[1 / 5], ours[1 / 20])
         ]
         rows.append([instance, *cells, f"{verdict(won == seeds)}, {won} of {seeds} seeds"])
     columns = [
         "LKH",
         "fast-tsp",
-        "Ours, half LKH's time",
-        "Ours, a tenth",
-        "As short in half the time",
+        "Ours, a fifth of LKH's time",
+        "Ours, a twentieth",
+        "As short, within half the time",
     ]
     return Table(["Instance", *columns], rows)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from island_iaeda.arrays import Array, Counts, Ints, Longs
 from island_iaeda.errors import InputError
+from island_iaeda.immune import apoptosis
 from island_iaeda.immune.maturation import Effort
 from island_iaeda.immune.memory_cell import MemoryCell
 from island_iaeda.immune.schedule import Budget, Epoch, Phase, Schedule, Standing
@@ -22,12 +23,12 @@ from island_iaeda.settings import Settings
 # A step is a fixed amount of work, not of time, so that a run can be repeated. Each of these takes
 # a fraction of a second, which is how long a signal or a deadline may have to wait.
 TURN_CITIES_A_STEP = 3_000_000
-SEED_CITIES_A_STEP = 100_000
+SEED_CITIES_A_STEP = 50_000
 KICKS_A_STEP = 2000
 
-CHORDS = 0.4
+CHORDS = 0.3
 """The chance of a chord for each long cycle."""
-WALKS = 0.02
+WALKS = 0.01
 KICKS = 0.0005
 """Tries in a turn for each city, at an epoch's end. Early on, donors offer more for less."""
 MEMORY_KICKS = 0.01
@@ -110,14 +111,15 @@ class ImmuneIsland:
 
     def _seed(self, _first: int, end: int) -> None:
         new = slice(self._held, max(self._held, end))
-        self._workshop.seed(self._antibodies[new], self._lengths[new])
-        self._workshop.count(self._antibodies[new], 1)
+        self._seed_rows(new)
         self._held = new.stop
-        if (
-            self._schedule.epoch.number == 1
-            and (seeds := min(new.stop, MEMORY_SEEDS) - new.start) > 0
-        ):
-            self._memory.hypermutate(seeds * MEMORY_KICKS * self._cities)
+        early_seeds = min(new.stop, MEMORY_SEEDS) - new.start
+        if self._schedule.epoch.number == 1 and early_seeds > 0:
+            self._memory.hypermutate(early_seeds * MEMORY_KICKS * self._cities)
+
+    def _seed_rows(self, rows: slice) -> None:
+        self._workshop.seed(self._antibodies[rows], self._lengths[rows])
+        self._workshop.count(self._antibodies[rows], 1)
 
     def _cool(self, first: int, end: int) -> None:
         workshop, settings = self._workshop, self._settings
@@ -126,7 +128,12 @@ class ImmuneIsland:
             if settings.model_interval == 0:
                 self._learn(workshop.counts.own, self._held)
         pairs = np.column_stack([self._ring, np.roll(self._ring, -1)])[first:end]
-        scale = self._schedule.epoch.progress * self._cities
+        progress = self._schedule.epoch.progress
+        if progress < apoptosis.UNTIL:
+            for row in apoptosis.duplicates(self._antibodies, self._lengths, pairs):
+                workshop.count(self._antibodies[row : row + 1], -1)
+                self._seed_rows(slice(row, row + 1))
+        scale = progress * self._cities
         effort = Effort(
             chords=CHORDS * settings.sampling,
             walks=WALKS * settings.sampling * scale,

@@ -17,6 +17,8 @@ from island_iaeda.problem.graph import Graph, cost
 
 PARTNERS = 3
 """Without partners the final gap is half as large again; with 8 it is no smaller."""
+TOO_HOT_FOR_PARTNERS = 0.04
+"""Above this temperature enough cycles succeed alone, and partners only cost time."""
 PARTNER_REACH = 50
 LONGEST_PARTNER = 60
 """Cities. Longer cycles tend to leave more subtours than they tie up."""
@@ -89,7 +91,7 @@ def edit_receptors(
             continue
         begin(clone.edit, cycle)
         outcome = try_edit(graph, clone, selection, gain)
-        if outcome == REJECTED:
+        if outcome == REJECTED and selection.temperature < TOO_HOT_FOR_PARTNERS:
             begin(clone.edit, cycle)
             gain = _add_partners(clone, cycles, gain)
             if gain != REJECTED:

@@ -22,8 +22,10 @@ COLDEST = 1e-6
 COOLED = 0.97
 """The share of an epoch after which the temperature is at its coldest."""
 
-SECONDS_PER_CITY = 1.2e-7
+SECONDS_PER_CITY = 1.5e-7
 """For one antibody's turn. A guess, until the first epoch has measured it."""
+SEEDING_SHARE = 0.3
+"""Of the time left. On a machine slower than the guess, the population stays smaller."""
 MEMORY_SHARE = 0.4
 """Of what is available, for antibodies."""
 SMALLEST = 8
@@ -137,8 +139,8 @@ class Schedule:
         return math.inf if limit is None else 0.99 * limit - seconds
 
     def _seeding_is_late(self, standing: Standing, seconds: float) -> bool:
-        spent = seconds - self.epoch.started
-        return standing.antibodies >= self._smallest and spent > 0.7 * self._seconds_left(seconds)
+        allowed = SEEDING_SHARE * self._seconds_left(self.epoch.started)
+        return standing.antibodies >= self._smallest and seconds - self.epoch.started > allowed
 
     def _advance(self, standing: Standing, seconds: float) -> None:
         epoch = self.epoch
