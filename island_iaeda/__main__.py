@@ -1,5 +1,6 @@
 """The `island-iaeda` command, and `python -m island_iaeda`."""
 
+import gc
 import os
 import sys
 import time
@@ -13,9 +14,12 @@ def main() -> None:
     started, alarm = time.monotonic(), Alarm(leave=leave_at_once)
     alarm.catch_all()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # else each rank starts a thread a core
+    gc.set_threshold(200_000)  # imports make many objects and no garbage
     from island_iaeda.cli.main import run_command
 
-    sys.exit(run_command(started, alarm))
+    code = run_command(started, alarm)
+    gc.freeze()  # or the interpreter spends a fifth of a second on collecting numba's objects
+    sys.exit(code)
 
 
 if __name__ == "__main__":

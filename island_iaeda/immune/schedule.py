@@ -24,6 +24,8 @@ COOLED = 0.97
 
 SECONDS_PER_CITY = 1.5e-7
 """For one antibody's turn. A guess, until the first epoch has measured it."""
+OVERHEAD = 25
+"""Generations' worth of a measured epoch that the next, larger one will not spend again."""
 SEEDING_SHARE = 0.3
 """Of the time left. On a machine slower than the guess, the population stays smaller."""
 MEMORY_SHARE = 0.4
@@ -163,7 +165,7 @@ class Schedule:
         )
         epoch.best = best
         if self._limits.time_limit is not None:
-            turns = epoch.size / self._islands * max(generation - epoch.first_generation, 30)
+            turns = epoch.size / self._islands * (generation - epoch.first_generation + OVERHEAD)
             epoch.turn_seconds = max((seconds - epoch.started) / turns, 1e-9)
 
     def _begin_epoch(self, generation: int, seconds: float) -> None:

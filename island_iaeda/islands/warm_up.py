@@ -4,21 +4,26 @@ import contextlib
 import time
 
 import filelock
+import numpy as np
 
+from island_iaeda.arrays import NONE, ints
 from island_iaeda.immune.island import ImmuneIsland
 from island_iaeda.immune.schedule import Budget
 from island_iaeda.islands.archipelago import Archipelago
 from island_iaeda.islands.signals import Alarm
 from island_iaeda.jit.cache import cache_folder
+from island_iaeda.jit.simd import ROW
 from island_iaeda.problem.generated import generate
-from island_iaeda.problem.graph import build_graph, lay_out
+from island_iaeda.problem.graph import Layout, build_graph, lay_out
 from island_iaeda.reports.observer import Observer
 from island_iaeda.settings import Limits, Settings
 
 
 def warm_up(archipelago: Archipelago, observer: Observer, alarm: Alarm) -> float:
-    """Returns the seconds that it took."""
+    """Returns the seconds spent compiling."""
     if archipelago.gather(_kernels_are_cached()).all():
+        if not archipelago.leader:
+            _call_search_kernels()  # load them now, while rank 0 lays out the graph
         return 0.0
     started = time.monotonic()
     observer.notice(
@@ -43,14 +48,18 @@ def _compile_kernels() -> None:
             with contextlib.suppress(OSError, NotImplementedError):  # a file system with no locks
                 held.enter_context(filelock.FileLock(folder / "lock"))
         if not _kernels_are_cached():
-            _call_every_kernel()
+            lay_out(generate("uniform:20"))
+            _call_search_kernels()
             if folder is not None:
                 (folder / "complete").touch()
 
 
-def _call_every_kernel() -> None:
-    problem = generate("uniform:20")
-    graph = build_graph(problem, lay_out(problem))
+def _call_search_kernels() -> None:
+    problem = generate("uniform:5")
+    cities = np.arange(problem.cities, dtype=np.int32)
+    neighbours = ints(problem.cities, ROW, fill=NONE)
+    neighbours[:, 0] = np.roll(cities, 1)
+    graph = build_graph(problem, Layout(cities, neighbours))
     island = ImmuneIsland(
         graph, Settings(seed=0), Budget(Limits(), islands=1, memory=2**30), rank=0
     )
