@@ -63,7 +63,7 @@ def rank_processes(process):
 
 def wait_for_search(process):
     for line in process.stderr:
-        if " generation " in line:
+        if " s  generation " in line:
             return
     raise AssertionError("the search never began")
 

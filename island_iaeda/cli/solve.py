@@ -62,7 +62,8 @@ def solve(invocation: Invocation, instance: str, as_json: bool, quiet: bool, **o
     observer = progress_display(quiet) if archipelago.leader else Observer()
     with contextlib.closing(observer):
         result = run_job(instance, job, archipelago, observer, clock, invocation.alarm)
-    click.echo(_as_json(result) if as_json else _as_line(result))
+    with archipelago.jointly():  # stdout may be a full disk
+        click.echo(_as_json(result) if as_json else _as_line(result))
     return exit_code(result.stop_reason)
 
 

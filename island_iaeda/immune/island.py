@@ -34,6 +34,8 @@ KICKS = 0.0005
 MEMORY_KICKS = 0.01
 MEMORY_SEEDS = 40
 """The memory cell gets MEMORY_KICKS a city beside each of an island's first MEMORY_SEEDS seeds."""
+MIGRANT_SHARE = 1 / 8
+"""Of an island, in each migration: enough that islands mix like one population."""
 
 _NO_LENGTH = 2**62
 
@@ -41,9 +43,9 @@ _NO_LENGTH = 2**62
 class ImmuneIsland:
     def __init__(self, graph: Graph, settings: Settings, budget: Budget, rank: int) -> None:
         self._settings, self._islands, self._rank = settings, budget.islands, rank
+        self._cities, self._memory_bytes = len(graph.neighbours), budget.memory
         self._check_population(settings.population or 2 * budget.islands)
         self._workshop = Workshop(graph, new_random(settings.seed, rank))
-        self._cities = self._workshop.cities
         self._schedule = Schedule(self._cities, settings.population, budget)
         self._memory = MemoryCell(self._workshop)
         self._make_room(0)
@@ -58,6 +60,11 @@ class ImmuneIsland:
             )
         if size > LARGEST_POPULATION:
             raise InputError(f"population must be at most {LARGEST_POPULATION}, not {size}")
+        if (needed := 4 * self._cities * size // self._islands) > self._memory_bytes:
+            raise InputError(
+                f"a population of {size} needs {needed / 1e9:.1f} GB on each island, "
+                f"and only {self._memory_bytes / 1e9:.1f} GB is available"
+            )
 
     def _make_room(self, rows: int) -> None:
         self._antibodies: Ints = np.empty((rows, self._cities), np.int32)
@@ -149,21 +156,18 @@ class ImmuneIsland:
         places = self._leaving()
         self._workshop.count(self._antibodies[places], -1)
         self._workshop.count(immigrants, 1)
-        self._antibodies[places], self._lengths[places] = (
-            immigrants,
-            self._workshop.measure(immigrants),
-        )
+        self._antibodies[places] = immigrants
+        self._lengths[places] = self._workshop.measure(immigrants)
 
     def _leaving(self) -> Longs:
         """The elite antibody, and others at random: the ring is a random order."""
         smallest_island = self._schedule.epoch.size // self._islands
         migrants = self._settings.migrants
-        migrants = (
-            math.ceil(smallest_island / 8) if migrants is None else min(migrants, smallest_island)
-        )
+        if migrants is None:
+            migrants = math.ceil(MIGRANT_SHARE * smallest_island)
         elite = self._lengths[: self._held].argmin()
         others = self._ring[(self._ring != elite) & (self._ring < self._held)]
-        return np.concatenate([[elite], others])[:migrants]
+        return np.concatenate([[elite], others])[: min(migrants, smallest_island)]
 
     def counts(self) -> Counts:
         return self._workshop.counts.own
@@ -210,9 +214,7 @@ class ImmuneIsland:
 
     def restore(self, state: State, regrouped_best: Ints | None) -> None:
         workshop, saved = self._workshop, {**state.shared, **state.private, **state.dealt}
-        epoch = Epoch(
-            **{field.name: saved[field.name].item() for field in dataclasses.fields(Epoch)}
-        )
+        epoch = Epoch(*(saved[field.name].item() for field in dataclasses.fields(Epoch)))
         self._schedule.epoch, self.generation = epoch, saved["generation"].item()
         if epoch.number > 0:
             self._check_population(epoch.size)

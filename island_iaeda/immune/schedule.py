@@ -10,17 +10,24 @@ Every island holds the same schedule, and steers it from the same reports.
 import math
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from island_iaeda.model.counts import LARGEST_POPULATION
 from island_iaeda.settings import Limits
 
+Number = TypeVar("Number", int, float)
+
 HOTTEST = 0.2
 """The first temperature. It falls as a cube, since the last tenth of it decides the most."""
+HEAT_PER_EXCESS = 7
+"""Seeds that are only a little longer than the best tour so far start cooler, in proportion."""
 COLDEST = 1e-6
 """Never zero, so that of two edits of equal length the rarer one still wins."""
 COOLED = 0.97
 """The share of an epoch after which the temperature is at its coldest."""
+
+FEWEST_GENERATIONS = 60
+"""In an epoch. With 30, a larger population does not make up for the haste."""
 
 SECONDS_PER_CITY = 1.5e-7
 """For one antibody's turn. A guess, until the first epoch has measured it."""
@@ -75,6 +82,7 @@ class Epoch:
     size: int = 0
     generations: float = 0.0  # planned
     by_the_clock: bool = False
+    hottest: float = 0.0
     progress: float = 0.0  # from 0 to 1
     first_generation: int = 0
     steered_generation: int = 0
@@ -90,12 +98,16 @@ class Epoch:
 
 def usual_generations(size: int) -> float:
     """A larger population takes longer to spread what one antibody has found."""
-    return 60 + 14 * math.log2(max(size, 16) / 16)
+    return FEWEST_GENERATIONS + 14 * math.log2(max(size, 16) / 16)
+
+
+def _clip(value: Number, low: Number, high: Number) -> Number:
+    return min(max(value, low), high)
 
 
 class Schedule:
     def __init__(self, cities: int, population: int | None, budget: Budget) -> None:
-        self.epoch = Epoch(turn_seconds=SECONDS_PER_CITY * cities)
+        self.epoch = Epoch(hottest=HOTTEST, turn_seconds=SECONDS_PER_CITY * cities)
         self._cities, self._population = cities, population
         self._limits, self._islands = budget.limits, budget.islands
         affordable = int(MEMORY_SHARE * budget.memory / (4 * cities)) * budget.islands
@@ -104,7 +116,7 @@ class Schedule:
 
     @property
     def temperature(self) -> float:
-        return max(HOTTEST * max(1 - self.epoch.progress / COOLED, 0) ** 3, COLDEST)
+        return max(self.epoch.hottest * max(1 - self.epoch.progress / COOLED, 0) ** 3, COLDEST)
 
     @property
     def finished(self) -> bool:
@@ -113,10 +125,8 @@ class Schedule:
             return False
         if limits:
             return epoch.confirmations >= CONFIRMATIONS and self._has_grown_enough()
-        return (
-            epoch.confirmations >= 2
-            or (epoch.seeded + epoch.size) * self._cities > CHEAP * self._islands
-        )
+        after_another = (epoch.seeded + epoch.size) * self._cities / self._islands
+        return epoch.confirmations >= 2 or after_another > CHEAP
 
     def _has_grown_enough(self) -> bool:
         """Small populations can agree on a wrong tour. Those of a few cities agree at once."""
@@ -148,6 +158,9 @@ class Schedule:
         epoch = self.epoch
         if epoch.phase == Phase.SEEDING:
             epoch.phase, epoch.largest = Phase.COOLING, max(epoch.largest, epoch.size)
+            if epoch.best > 0:
+                excess = (standing.shortest + standing.longest) / 2 / epoch.best - 1
+                epoch.hottest = _clip(HEAT_PER_EXCESS * excess, HOTTEST / 4, HOTTEST)
             return
         took = seconds - epoch.steered
         to_land = (1 - epoch.progress) * took / max(took + self._seconds_left(seconds), took, 1e-9)
@@ -159,11 +172,8 @@ class Schedule:
         epoch.phase = Phase.MERGING
         epoch.seeded += epoch.size
         best = min(standing.shortest, standing.remembered)
-        repeated = epoch.number > 1 and best == epoch.best
-        epoch.confirmations = (
-            (epoch.confirmations if repeated else 0) + 1 if standing.shortest == best else 0
-        )
-        epoch.best = best
+        streak = epoch.confirmations if best == epoch.best else 0
+        epoch.best, epoch.confirmations = best, streak + 1 if standing.shortest == best else 0
         if self._limits.time_limit is not None:
             turns = epoch.size / self._islands * (generation - epoch.first_generation + OVERHEAD)
             epoch.turn_seconds = max((seconds - epoch.started) / turns, 1e-9)
@@ -175,15 +185,15 @@ class Schedule:
         by_the_clock = turns_left < WORTH_A_TRIAL * turns
         if by_the_clock:
             turns = turns_left
-        bound_to = self._population is not None and epoch.number == 0
-        if turns < self._smallest * usual_generations(0) / 2 and not bound_to:
+        demanded = self._population is not None and epoch.number == 0
+        if turns < self._smallest * FEWEST_GENERATIONS / 2 and not demanded:
             return
         size = self._smallest
         for _ in range(4):  # the two depend on each other, but weakly
-            size = min(max(round(turns / usual_generations(size)), self._smallest), self._largest)
+            size = _clip(round(turns / usual_generations(size)), self._smallest, self._largest)
         epoch.phase, epoch.number, epoch.size = Phase.SEEDING, epoch.number + 1, size
-        epoch.generations = min(
-            max(turns / size, usual_generations(0)), SLOWEST * usual_generations(size)
+        epoch.generations = _clip(
+            turns / size, FEWEST_GENERATIONS, SLOWEST * usual_generations(size)
         )
         epoch.by_the_clock, epoch.progress = by_the_clock, 0.0
         epoch.first_generation = epoch.steered_generation = generation
@@ -192,14 +202,13 @@ class Schedule:
     def _wanted_turns(self) -> float:
         """The next epoch's effort, as antibodies times generations, if there is time for it."""
         epoch, limits = self.epoch, self._limits
-        open_ended = limits.time_limit is not None or (
-            limits.target is not None and limits.generations is None
-        )
-        if open_ended and epoch.number > 0:
+        timed = limits.time_limit is not None
+        growing = timed or (limits.target is not None and limits.generations is None)
+        if growing and epoch.number > 0:
             return epoch.size * epoch.generations * (2 if epoch.confirmations > 1 else GROWTH)
-        if limits.time_limit is not None:
-            size = min(max(300_000 // self._cities, 16), 100)
-        else:
-            size = min(max(1_000_000 // self._cities, 24), 150) * self._islands
-        size = self._population or min(max(size, self._smallest), LARGEST_POPULATION)
+        if timed:  # a trial of a few seconds
+            size = _clip(300_000 // self._cities, 16, 100)
+        else:  # about a quarter of a minute up to 40,000 cities, whatever the number of islands
+            size = _clip(1_000_000 // self._cities, 24, 150) * self._islands
+        size = self._population or _clip(size, self._smallest, LARGEST_POPULATION)
         return size * usual_generations(size)

@@ -1,0 +1,86 @@
+"""When and how the islands save a run and take it up again. Every method is collective."""
+
+import collections
+
+import numpy as np
+
+from island_iaeda.arrays import Ints
+from island_iaeda.island import Island
+from island_iaeda.islands import checkpoint_file, transfer
+from island_iaeda.islands.archipelago import Archipelago
+from island_iaeda.islands.checkpoint_file import Head, Reader, Summary
+from island_iaeda.islands.history import History
+from island_iaeda.islands.setup import Setup
+from island_iaeda.islands.stop import Census
+from island_iaeda.job import Job
+from island_iaeda.problem.graph import Layout
+
+
+def best_tour(island: Island, archipelago: Archipelago, layout: Layout, census: Census) -> Ints:
+    """The best tour of all islands, in the problem's numbering, from its first city."""
+    holder = int(census.lengths.argmin())
+    tour = layout.original[archipelago.share_array(island.best_tour(), holder)]
+    return np.roll(tour, -int(tour.argmin()))
+
+
+class Checkpoints:
+    """Saving returns why it failed, or None. With no checkpoint in the job, it does nothing."""
+
+    def __init__(
+        self, job: Job, setup: Setup, layout: Layout, island: Island, archipelago: Archipelago
+    ) -> None:
+        self._job, self._setup, self._layout = job, setup, layout
+        self._island, self._archipelago = island, archipelago
+        self._history = History()
+        self._due: float | None = None
+
+    def restore(self, reader: Reader | None) -> None:
+        archipelago = self._archipelago
+        state = transfer.deal(reader, archipelago)
+        tour = archipelago.share_array(reader.head.tour if reader else None)
+        self._history = History(state.private.pop("history"))
+        with archipelago.jointly():
+            regrouped = self._setup.earlier_islands != archipelago.size
+            best = np.argsort(self._layout.original).astype(np.int32)[tour]
+            self._island.restore(state, best if regrouped else None)
+
+    def save_if_due(self, census: Census) -> str | None:
+        self._record(census)
+        if self._due is None:  # count from the end of a save, however long it took
+            self._due = census.invocation + self._job.checkpoint_every
+        elif census.invocation >= self._due:
+            self._due = None
+            return self.save(census, stop_reason="")
+        return None
+
+    def save(self, census: Census, stop_reason: str) -> str | None:
+        path, archipelago = self._job.checkpoint, self._archipelago
+        if path is None:
+            return None
+        self._record(census)
+        head, state = self._head(census, stop_reason), self._island.state()
+        state.private["history"] = self._history.rows()
+        slabs, failure = transfer.collect(state, archipelago), None
+        if archipelago.leader:
+            try:
+                checkpoint_file.write(path, head, slabs)
+            except OSError as error:
+                failure = f"{path}: cannot write the checkpoint: {error.strerror}"
+        collections.deque(slabs, maxlen=0)  # on other ranks, this is what sends
+        return archipelago.share(failure)
+
+    def _record(self, census: Census) -> None:
+        self._history.record(self._island.generation, census.seconds, self._island.best_length)
+
+    def _head(self, census: Census, stop_reason: str) -> Head:
+        setup, island = self._setup, self._island
+        summary = Summary(
+            seconds=census.seconds,
+            generation=island.generation,
+            islands=self._archipelago.size,
+            population=island.population,
+            length=census.length,
+            stop_reason=stop_reason,
+        )
+        tour = best_tour(island, self._archipelago, self._layout, census)
+        return Head(setup.problem, self._layout, setup.settings, setup.limits, summary, tour)

@@ -1,0 +1,82 @@
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from island_iaeda import InputError, load
+from island_iaeda.immune.apoptosis import duplicates
+from island_iaeda.immune.island import ImmuneIsland
+from island_iaeda.immune.schedule import Budget
+from island_iaeda.problem.graph import build_graph, lay_out
+from island_iaeda.settings import Limits, Settings
+from tests.support import edges, euclidean_length
+
+
+def new_island(instance, **settings):
+    problem = load(instance)
+    graph = build_graph(problem, lay_out(problem))
+    budget = Budget(Limits(generations=10**6), islands=1, memory=2**30)
+    return graph, ImmuneIsland(graph, Settings(seed=1, **settings), budget, rank=0)
+
+
+def step(island):
+    island.steer(island.report()[None], 0.0)
+    if ended := island.evolve():
+        island.learn(island.counts().copy())
+    return ended
+
+
+def counted_by_hand(graph, antibodies):
+    """By the layout that docs/checkpoints.md gives."""
+    counts = np.zeros(graph.neighbours.shape, int)
+    for edge, times in Counter(edge for tour in antibodies for edge in edges(tour)).items():
+        a, b = sorted(edge)
+        row = graph.neighbours[a].tolist()
+        counts[a, row.index(b) if b in row else 12 + b % 4] += times
+    return counts.ravel()
+
+
+@pytest.mark.parametrize("instance", ["uniform:15", "uniform:400", "clustered:900"])
+def test_tours_lengths_and_counts_stay_true_through_every_operator(instance):
+    graph, island = new_island(instance, population=8, sampling=20, hypermutation=20)
+    bests = []
+    while island.generation < 70:
+        if step(island) and island.generation % 3 == 1:
+            island.receive(island.emigrants()[:, ::-1].copy())
+            antibodies = island.state().dealt["antibodies"]
+            assert (np.sort(antibodies) == np.arange(antibodies.shape[1])).all()
+            lengths = [euclidean_length(graph.distances.points, tour) for tour in antibodies]
+            assert island.report()[:3].tolist() == [8, min(lengths), max(lengths)]
+            assert np.array_equal(island.counts(), counted_by_hand(graph, antibodies))
+        bests.append(island.best_length)
+    assert bests == sorted(bests, reverse=True)
+    assert bests[-1] == euclidean_length(graph.distances.points, island.best_tour())
+
+
+def test_the_model_follows_the_summed_counts_at_the_learning_rate():
+    _, island = new_island("uniform:50", population=10, learning_rate=0.25)
+    while not step(island):
+        pass
+    first, second = island.counts().copy(), island.counts()[::-1].copy()
+    island.learn(second)
+    expected = 0.75 * (0.25 * first / 10) + 0.25 * second / 10
+    assert np.allclose(island.state().shared["model"], expected)
+
+
+def test_the_best_antibody_is_among_the_emigrants():
+    graph, island = new_island("uniform:300", population=12, migrants=3)
+    while island.generation < 3:
+        step(island)
+    lengths = [euclidean_length(graph.distances.points, tour) for tour in island.emigrants()]
+    assert len(lengths) == 3 and lengths[0] == island.report()[1]
+
+
+def test_a_population_that_cannot_fit_in_memory_is_refused():
+    with pytest.raises(InputError, match=r"population of 30000 needs 1.2 GB"):
+        new_island("uniform:10000", population=30_000)
+
+
+def test_a_rotated_or_reversed_tour_is_a_duplicate_but_one_of_equal_length_is_not():
+    tours = np.array([[0, 1, 2, 3, 4], [2, 3, 4, 0, 1], [3, 2, 1, 0, 4], [0, 2, 1, 3, 4]])
+    found = [duplicates(tours, np.zeros(4), np.array([[k, 0]])) for k in (1, 2, 3)]
+    assert found == [[1], [2], []]
