@@ -12,6 +12,7 @@ from island_iaeda.formats.files import check_writable
 from island_iaeda.formats.instances import load
 from island_iaeda.islands.archipelago import Archipelago
 from island_iaeda.islands.checkpoint_file import Head, Reader
+from island_iaeda.islands.warm_up import load_search_kernels
 from island_iaeda.job import Job, PathLike
 from island_iaeda.problem.graph import Layout, lay_out
 from island_iaeda.problem.metrics import Metric
@@ -44,6 +45,8 @@ def shared_layout(problem: Problem, reader: Reader | None, archipelago: Archipel
     with archipelago.jointly():
         if archipelago.leader:
             layout = reader.head.layout if reader else lay_out(problem)
+        else:
+            load_search_kernels()  # rather than wait
     return Layout(*(archipelago.share_array(array) for array in layout or (None, None)))
 
 

@@ -22,8 +22,6 @@ from island_iaeda.settings import Limits, Settings
 def warm_up(archipelago: Archipelago, observer: Observer, alarm: Alarm) -> float:
     """Returns the seconds spent compiling."""
     if archipelago.gather(_kernels_are_cached()).all():
-        if not archipelago.leader:
-            _call_search_kernels()  # load them now, while rank 0 lays out the graph
         return 0.0
     started = time.monotonic()
     observer.notice(
@@ -49,12 +47,13 @@ def _compile_kernels() -> None:
                 held.enter_context(filelock.FileLock(folder / "lock"))
         if not _kernels_are_cached():
             lay_out(generate("uniform:20"))
-            _call_search_kernels()
+            load_search_kernels()
             if folder is not None:
                 (folder / "complete").touch()
 
 
-def _call_search_kernels() -> None:
+def load_search_kernels() -> None:
+    """Load or compile all that an island calls, by running one on five cities."""
     problem = generate("uniform:5")
     cities = np.arange(problem.cities, dtype=np.int32)
     neighbours = ints(problem.cities, ROW, fill=NONE)

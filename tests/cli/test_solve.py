@@ -122,7 +122,10 @@ def test_ctrl_c_to_the_launcher_exits_130_with_a_valid_tour():
 def test_an_error_on_any_rank_ends_all_and_is_printed_once(method, culprits):
     Path("faulty.py").write_text(
         "import os\nfrom island_iaeda.immune.island import ImmuneIsland\n"
-        "def fail(*_): raise MemoryError('no ' + 'room')\n"
+        f"real = ImmuneIsland.{method}\n"
+        "def fail(island, *rest):\n"
+        "    if island.generation == 3: raise MemoryError('no ' + 'room')\n"
+        "    return real(island, *rest)\n"
         f"if int(os.environ['PMI_RANK']) in {culprits}: ImmuneIsland.{method} = fail\n"
         "from island_iaeda.__main__ import main\nmain()\n"
     )
