@@ -11,6 +11,7 @@ from island_iaeda.immune.edit import (
     new_edit,
     new_segments,
     rewire,
+    subtour_of,
     trace,
     undo,
 )
@@ -45,6 +46,27 @@ def fits(tour: Tour, cycle: Ints) -> bool:
         if not linked(tour, cycle[k], cycle[k + 1]) or linked(tour, cycle[k - 1], cycle[k]):
             return False
     return True
+
+
+@inline
+def can_tie_up(clone: Clone, cycle: Ints, subtour: int) -> bool:
+    """Has this cycle cities in and out of the subtour, and can it be added to the traced edit?"""
+    tour, edit, segments = clone
+    inside = subtour_of(tour, edit, segments, cycle[0]) == subtour
+    for k in range(2, len(cycle), 2):
+        if (subtour_of(tour, edit, segments, cycle[k]) == subtour) != inside:
+            room = 2 * edit.size[0] + len(cycle) <= LARGEST_EDIT
+            return room and fits(tour, cycle) and not _holds(edit, cycle)
+    return False
+
+
+@inline
+def _holds(edit: Edit, cycle: Ints) -> bool:
+    """Cycles share no edge, so one added edge tells whether the edit has this cycle."""
+    found = False
+    for k in range(edit.size[0]):
+        found |= (edit.added[k, 0] == cycle[1]) & (edit.added[k, 1] == cycle[2])
+    return found
 
 
 @helper

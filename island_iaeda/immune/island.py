@@ -26,6 +26,9 @@ TURN_CITIES_A_STEP = 3_000_000
 SEED_CITIES_A_STEP = 50_000
 KICKS_A_STEP = 2000
 
+BUNDLES = 30.0
+BUNDLES_FROM = 0.7
+"""Tries in a turn, from this share of an epoch on. Starting at 0.4 costs more and gains less."""
 CHORDS = 0.3
 """The chance of a chord for each long cycle."""
 WALKS = 0.01
@@ -34,6 +37,8 @@ KICKS = 0.0005
 MEMORY_KICKS = 0.01
 MEMORY_SEEDS = 40
 """The memory cell gets MEMORY_KICKS a city beside each of an island's first MEMORY_SEEDS seeds."""
+MOST_MERGED = 40
+"""Antibodies that the memory cell takes from at the end of an epoch."""
 MIGRANT_SHARE = 1 / 8
 """Of an island, in each migration: enough that islands mix like one population."""
 
@@ -98,9 +103,7 @@ class ImmuneIsland:
             case Phase.COOLING:
                 return self._step(self._cool, TURN_CITIES_A_STEP)
             case Phase.MERGING:
-                best = self._lengths[: self._held].argmin()
-                self._memory.merge(self._antibodies[best], self._lengths[best])
-                self._schedule.epoch.phase = Phase.RESTING
+                self._merge()
             case Phase.RESTING:
                 self._memory.hypermutate(min(KICKS_A_STEP, self._cities))
         return False
@@ -142,11 +145,21 @@ class ImmuneIsland:
                 self._seed_rows(slice(row, row + 1))
         scale = progress * self._cities
         effort = Effort(
+            bundles=BUNDLES * (progress > BUNDLES_FROM),
             chords=CHORDS * settings.sampling,
             walks=WALKS * settings.sampling * scale,
             kicks=KICKS * settings.hypermutation * scale,
         )
         workshop.mature(self._antibodies, self._lengths, pairs, self._schedule.temperature, effort)
+
+    def _merge(self) -> None:
+        """The shorter of the cell and the best antibody is edited most with the other."""
+        turns = min(max(TURN_CITIES_A_STEP // self._cities // 3, 2), MOST_MERGED)
+        best, *others = np.argsort(self._lengths[: self._held], kind="stable")[:turns]
+        self._memory.merge(self._antibodies[best], self._lengths[best], turns)
+        for row in others:
+            self._memory.merge(self._antibodies[row], self._lengths[row], 1)
+        self._schedule.epoch.phase = Phase.RESTING
 
     def emigrants(self) -> Ints:
         return self._antibodies[self._leaving()]

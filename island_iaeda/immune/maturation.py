@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from island_iaeda.arrays import Ints, Longs
+from island_iaeda.immune.bundles import try_bundles
 from island_iaeda.immune.clone import Clone, new_clone
 from island_iaeda.immune.cycles import Cycles, new_cycles
 from island_iaeda.immune.hypermutation import hypermutate
@@ -30,9 +31,10 @@ class Bench(NamedTuple):
 class Effort(NamedTuple):
     """Tries in a turn. A fraction is the chance of one more."""
 
-    chords: float  # for each long cycle
-    walks: float
-    kicks: float
+    bundles: float = 0.0
+    chords: float = 0.0  # for each long cycle
+    walks: float = 0.0
+    kicks: float = 0.0
 
 
 def new_bench(model: Model, cities: int) -> Bench:
@@ -62,8 +64,10 @@ def mature(
     for k in range(len(pairs)):
         antibody, donor = antibodies[pairs[k, 0]], antibodies[pairs[k, 1]]
         walks, kicks = _tries(effort.walks, random), _tries(effort.kicks, random)
+        bundles = _tries(effort.bundles, random)
         load(clone.tour, antibody)
         gained = edit_receptors(graph, clone, cycles, selection, donor, random)
+        gained += try_bundles(graph, clone, cycles, selection, bundles, random)
         gained += try_chords(graph, clone, sampler, selection, cycles, effort.chords, random)
         gained += try_walks(graph, clone, sampler, selection, walks, random)
         gained += hypermutate(graph, clone, search, selection, kicks, random)

@@ -7,10 +7,11 @@ returns. It pays no heed to diversity, and takes every gain.
 import numpy as np
 
 from island_iaeda.arrays import Ints, ints
+from island_iaeda.immune.maturation import Effort
 from island_iaeda.immune.workshop import Workshop
 
-PASSES = 5
-"""Each pass splits the difference into other cycles."""
+BUNDLES = 200.0
+"""Tries in a turn. Good tours of different epochs differ by little else."""
 
 
 class MemoryCell:
@@ -32,11 +33,15 @@ class MemoryCell:
         self._tours[0], self._lengths[0] = tour, self._workshop.measure(tour[None])[0]
 
     def hypermutate(self, kicks: float) -> None:
-        self._workshop.improve(self._tours, self._lengths, np.zeros((1, 2), np.int64), kicks)
+        self._workshop.improve(
+            self._tours, self._lengths, np.zeros((1, 2), np.int64), Effort(kicks=float(kicks))
+        )
 
-    def merge(self, tour: Ints, length: int) -> None:
+    def merge(self, tour: Ints, length: int, turns: int) -> None:
         """Edit the shorter of this tour and the cell with the other, and keep it."""
         self._tours[1], self._lengths[1] = tour, length
         if length < self.length:
             self._tours, self._lengths = self._tours[::-1].copy(), self._lengths[::-1].copy()
-        self._workshop.improve(self._tours, self._lengths, np.tile([0, 1], (PASSES, 1)), 0)
+        self._workshop.improve(
+            self._tours, self._lengths, np.tile([0, 1], (turns, 1)), Effort(bundles=BUNDLES)
+        )

@@ -6,9 +6,9 @@ A cycle that fails alone is tried with partners: nearby cycles that tie up the s
 """
 
 from island_iaeda.arrays import NONE, Ints
-from island_iaeda.immune.clone import REJECTED, Clone, fits, try_edit
+from island_iaeda.immune.clone import REJECTED, Clone, can_tie_up, fits, try_edit
 from island_iaeda.immune.cycles import Cycles, cycle_at, decompose
-from island_iaeda.immune.edit import Edit, append_cycle, begin, subtour_of, trace
+from island_iaeda.immune.edit import append_cycle, begin, trace
 from island_iaeda.immune.refinement import gather_near_cuts
 from island_iaeda.immune.selection import Selection, promising
 from island_iaeda.jit import helper, inline
@@ -33,15 +33,6 @@ def _gain(graph: Graph, cycle: Ints) -> int:
 
 
 @inline
-def _taken(edit: Edit, cycle: Ints) -> bool:
-    """Cycles share no edge, so one added edge tells whether the edit has this cycle."""
-    found = False
-    for k in range(edit.size[0]):
-        found |= (edit.added[k, 0] == cycle[1]) & (edit.added[k, 1] == cycle[2])
-    return found
-
-
-@inline
 def _best_partner(clone: Clone, cycles: Cycles, subtour: int, floor: int) -> int:
     """The nearby cycle of most gain, above `floor`, that has cities in and out of the subtour."""
     tour, edit, segments = clone
@@ -51,13 +42,8 @@ def _best_partner(clone: Clone, cycles: Cycles, subtour: int, floor: int) -> int
         if other in (NONE, previous) or cycles.gains[other] <= floor:
             continue
         previous, cycle = other, cycle_at(cycles, other)
-        if len(cycle) > LONGEST_PARTNER:
-            continue
-        for k in range(0, len(cycle), 2):
-            if subtour_of(tour, edit, segments, cycle[k]) != subtour:
-                if fits(tour, cycle) and not _taken(edit, cycle):
-                    best, floor = other, cycles.gains[other]
-                break
+        if len(cycle) <= LONGEST_PARTNER and can_tie_up(clone, cycle, subtour):
+            best, floor = other, cycles.gains[other]
     return best
 
 

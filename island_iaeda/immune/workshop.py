@@ -39,15 +39,9 @@ class Workshop:
         """Turns for antibodies of the population."""
         self._run(Selection(self.counts, temperature, True), effort, antibodies, lengths, pairs)
 
-    def improve(self, tours: Ints, lengths: Longs, pairs: Longs, kicks: float) -> None:
+    def improve(self, tours: Ints, lengths: Longs, pairs: Longs, effort: Effort) -> None:
         """Turns for tours that are not counted."""
-        self._run(
-            Selection(self.counts, 0.0, False),
-            Effort(0.0, 0.0, float(kicks)),
-            tours,
-            lengths,
-            pairs,
-        )
+        self._run(Selection(self.counts, 0.0, False), effort, tours, lengths, pairs)
 
     def _run(
         self, selection: Selection, effort: Effort, tours: Ints, lengths: Longs, pairs: Longs
