@@ -15,7 +15,7 @@ from hpc.benchmarks.table import Table
 
 def parts(runner: Runner) -> Table:
     """At equal time. The limits are short, since with more time all variants near the optimum."""
-    limits = {"pcb3038": 0.7, "pla7397": 2, "d15112": 3}
+    limits = {"pcb3038": 0.6, "rl5915": 1.2, "usa13509": 2.5}
     return _table(runner, 2, {name: {"time_limit": limit} for name, limit in limits.items()})
 
 

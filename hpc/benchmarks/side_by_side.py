@@ -1,15 +1,16 @@
 """One rank against the peers, each on one core: a table, and a plot of gap against time."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from pathlib import Path
 
 import matplotlib.figure
-from matplotlib.ticker import FormatStrFormatter, NullFormatter
+from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from hpc.benchmarks.runner import US, Outcome, Run, Runner, one_a_core
 from hpc.benchmarks.table import Table, gap_and_time, mean_gap, mean_wall, verdict
 
-# LKH's limit, and seeds. The largest come first, so that the cores finish together.
+# LKH's limit in seconds, and the number of seeds.
 CONTESTS = {
     "mona-lisa100K": (600, 1),
     "pla33810": (300, 1),
@@ -18,8 +19,8 @@ CONTESTS = {
 }
 FITS_FAST_TSP = ("ja9847",)
 """It needs a whole matrix of distances under 65,536."""
-OUR_SHARES = (1 / 20, 1 / 5)
-"""Of LKH's measured wall time. The target allows a half."""
+SHORT_SHARES, HALF = (1 / 20, 1 / 5), 1 / 2
+"""Of LKH's measured wall time. We take the half only where a fifth is not enough."""
 EXIT_SECONDS = 0.5
 """Taken off our limit, so that the whole process ends within its share."""
 
@@ -32,52 +33,59 @@ def peers(runner: Runner) -> Table:
     _plot(curves, runner.folder / "gap-against-time.png")
     rows = []
     for instance, (_, seeds) in reversed(CONTESTS.items()):
-        lkh, ours = curves[instance, "LKH"][1], curves[instance, US]
-        fast = curves[instance, "fast-tsp"].get(1 / 2)
-        won = sum(
-            a.length <= b.length and 2 * a.wall <= b.wall
-            for a, b in zip(ours[1 / 5], lkh, strict=True)
+        ours = [curves[instance, US].get(share) for share in (*SHORT_SHARES, HALF)]
+        fast = curves[instance, "fast-tsp"].get(HALF)
+        won = _wins(curves, instance)
+        rows.append(
+            [
+                instance,
+                gap_and_time(curves[instance, "LKH"][1]),
+                gap_and_time(fast) if fast else "does not fit",
+                *(gap_and_time(runs) if runs else "not needed" for runs in ours),
+                f"{verdict(won == seeds)}, {won} of {seeds} seeds",
+            ]
         )
-        cells = [
-            gap_and_time(runs) if runs else "does not fit"
-            for runs in (lkh, fast, ours[1 / 5], ours[1 / 20])
-        ]
-        rows.append([instance, *cells, f"{verdict(won == seeds)}, {won} of {seeds} seeds"])
-    columns = [
-        "LKH",
-        "fast-tsp",
-        "Ours, a fifth of LKH's time",
-        "Ours, a twentieth",
-        "As short, within half the time",
-    ]
-    return Table(["Instance", *columns], rows)
+    shares = ["Ours, 1/20 of LKH's time", "Ours, 1/5", "Ours, 1/2"]
+    return Table(["Instance", "LKH", "fast-tsp", *shares, "As short in half the time"], rows)
+
+
+def _wins(curves: Curves, instance: str) -> int:
+    """Seeds on which our longest run is no worse than LKH's, in at most half its time."""
+    ours = curves[instance, US]
+    pairs = zip(ours[max(ours)], curves[instance, "LKH"][1], strict=True)
+    return sum(a.length <= b.length and 2 * a.wall <= b.wall for a, b in pairs)
 
 
 def _measure(runner: Runner) -> Curves:
     curves: Curves = defaultdict(lambda: defaultdict(list))
 
     def run_all(planned: list[tuple[float, Run]]) -> None:
-        for (share, run), outcome in zip(
-            planned, one_a_core(runner, [run for _, run in planned]), strict=True
-        ):
+        planned.sort(key=lambda plan: -(plan[1].seconds or 0))  # so the cores finish together
+        outcomes = one_a_core(runner, [run for _, run in planned])
+        for (share, run), outcome in zip(planned, outcomes, strict=True):
             curves[run.instance, run.solver][share].append(outcome)
+            curves[run.instance, run.solver][share].sort(key=lambda done: done.run.seed)
 
-    run_all(
-        [
-            (1, Run(instance, seed, limit, solver="LKH"))
-            for instance, (limit, seeds) in CONTESTS.items()
-            for seed in range(1, seeds + 1)
+    def ours(share: float, instances: Iterable[str]) -> list[tuple[float, Run]]:
+        return [
+            (share, Run(instance, lkh.run.seed, round(share * lkh.wall - EXIT_SECONDS, 1)))
+            for instance in instances
+            for lkh in curves[instance, "LKH"][1]
         ]
+
+    theirs: list[tuple[float, Run]] = [
+        (1, Run(instance, seed + 1, limit, solver="LKH"))
+        for instance, (limit, seeds) in CONTESTS.items()
+        for seed in range(seeds)
+    ]
+    theirs += [
+        (HALF, Run(name, 1, CONTESTS[name][0] * HALF, solver="fast-tsp")) for name in FITS_FAST_TSP
+    ]
+    run_all(theirs)
+    run_all([plan for share in SHORT_SHARES for plan in ours(share, CONTESTS)])
+    run_all(
+        ours(HALF, [name for name, (_, seeds) in CONTESTS.items() if _wins(curves, name) < seeds])
     )
-    planned = []
-    for instance, (limit, _) in CONTESTS.items():
-        for lkh in curves[instance, "LKH"][1]:
-            for share in OUR_SHARES:
-                seconds = round(share * lkh.wall - EXIT_SECONDS, 1)
-                planned.append((share, Run(instance, lkh.run.seed, seconds)))
-        if instance in FITS_FAST_TSP:
-            planned.append((1 / 2, Run(instance, 1, limit / 2, solver="fast-tsp")))
-    run_all(planned)
     return curves
 
 
@@ -92,9 +100,10 @@ def _plot(curves: Curves, path: Path) -> None:
             axes.plot(walls, gaps, color=colour, marker=marker, label=solver)
         axes.set(title=instance, xlabel="wall time on one core (s)", xscale="log")
         axes.set_yscale("symlog", linthresh=0.001, linscale=0.4)
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axes.xaxis.set(major_formatter=FormatStrFormatter("%g"), minor_formatter=NullFormatter())
         axes.yaxis.set_major_formatter(FormatStrFormatter("%g"))
         axes.grid(alpha=0.3)
-    panels[0].set(ylabel="gap to best known (%)", ylim=(0, None))
-    panels[-1].legend(loc="upper right")
+    panels[0].set(ylabel="gap to best known (%)", ylim=(0, 2 * panels[0].get_ylim()[1]))
+    panels[-1].legend(loc="lower left")
     figure.savefig(path, dpi=110)

@@ -4,7 +4,7 @@ Idea: the last differences between two good tours are cycles, far apart, that ea
 subtour. The donor is a tour, so some other cycle always leads out of that subtour. Add one, and
 repeat until one tour is left. A bundle may pass through a loss on the way, and its cycles may lie
 anywhere, which is what sets it apart from the partners in receptor editing.
-Cost: a pass over all cycles for each one added. So it serves the end of an epoch, when they are few.
+Cost: up to a pass over all cycles for each one added, so it waits until they are few.
 Source: the block strategies of Nagata and Kobayashi (2013) have the same aim.
 """
 
@@ -29,9 +29,8 @@ def _way_out(clone: Clone, cycles: Cycles, subtour: int, noise: float, random: R
     size = segments.cities[subtour]
     small = size < cycles.found[0]  # then a walk round it is quicker than a pass over all cycles
     best, best_score = NONE, 0.0
-    for j in range(
-        gather_near_cuts(tour, edit, segments, subtour, size) if small else cycles.found[0]
-    ):
+    places = gather_near_cuts(tour, edit, segments, subtour, size) if small else cycles.found[0]
+    for j in range(places):
         k = cycles.through[tour.spare[j]] if small else j
         if k in (NONE, best):
             continue

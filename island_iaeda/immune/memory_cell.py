@@ -10,6 +10,7 @@ from island_iaeda.arrays import Ints, ints
 from island_iaeda.immune.maturation import Effort
 from island_iaeda.immune.workshop import Workshop
 
+CELL, VISITOR = 0, 1
 BUNDLES = 200.0
 """Tries in a turn. Good tours of different epochs differ by little else."""
 
@@ -17,31 +18,30 @@ BUNDLES = 200.0
 class MemoryCell:
     def __init__(self, workshop: Workshop) -> None:
         self._workshop = workshop
-        self._tours = ints(2, workshop.cities)  # the cell, and a visitor
+        self._tours = ints(2, workshop.cities)
         self._lengths = np.zeros(2, np.int64)
         workshop.seed(self._tours[:1], self._lengths[:1])
 
     @property
     def tour(self) -> Ints:
-        return self._tours[0]
+        return self._tours[CELL]
 
     @property
     def length(self) -> int:
-        return int(self._lengths[0])
+        return int(self._lengths[CELL])
 
     def recall(self, tour: Ints) -> None:
-        self._tours[0], self._lengths[0] = tour, self._workshop.measure(tour[None])[0]
+        self._tours[CELL], self._lengths[CELL] = tour, self._workshop.measure(tour[None])[0]
 
     def hypermutate(self, kicks: float) -> None:
-        self._workshop.improve(
-            self._tours, self._lengths, np.zeros((1, 2), np.int64), Effort(kicks=float(kicks))
-        )
+        self._take_turns([(CELL, CELL)], Effort(kicks=float(kicks)))
 
     def merge(self, tour: Ints, length: int, turns: int) -> None:
         """Edit the shorter of this tour and the cell with the other, and keep it."""
-        self._tours[1], self._lengths[1] = tour, length
+        self._tours[VISITOR], self._lengths[VISITOR] = tour, length
         if length < self.length:
             self._tours, self._lengths = self._tours[::-1].copy(), self._lengths[::-1].copy()
-        self._workshop.improve(
-            self._tours, self._lengths, np.tile([0, 1], (turns, 1)), Effort(bundles=BUNDLES)
-        )
+        self._take_turns([(CELL, VISITOR)] * turns, Effort(bundles=BUNDLES))
+
+    def _take_turns(self, pairs: list[tuple[int, int]], effort: Effort) -> None:
+        self._workshop.improve(self._tours, self._lengths, np.array(pairs, np.int64), effort)

@@ -59,9 +59,8 @@ def load_search_kernels() -> None:
     neighbours = ints(problem.cities, ROW, fill=NONE)
     neighbours[:, 0] = np.roll(cities, 1)
     graph = build_graph(problem, Layout(cities, neighbours))
-    island = ImmuneIsland(
-        graph, Settings(seed=0), Budget(Limits(), islands=1, memory=2**30), rank=0
-    )
+    budget = Budget(Limits(), islands=1, memory=2**30)
+    island = ImmuneIsland(graph, Settings(seed=0), budget, rank=0)
     while island.generation == 0:
         island.steer(island.report()[None], 0.0)
         island.evolve()

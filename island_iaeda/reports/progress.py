@@ -6,12 +6,14 @@ import sys
 from tqdm import tqdm
 
 from island_iaeda.reports.observer import Observer, Progress
+from island_iaeda.reports.terminal import terminal_width
 
 
 def progress_display(quiet: bool) -> Observer:
     if quiet:
         return Warnings()
-    return Bar() if sys.stderr.isatty() else Lines()
+    width = terminal_width()
+    return Lines() if width is None else Bar(width)
 
 
 def _say(text: str) -> None:
@@ -53,7 +55,8 @@ class Lines(Warnings):
 
 
 class Bar(Warnings):
-    def __init__(self) -> None:
+    def __init__(self, width: int) -> None:
+        self._width = width
         self._bar: tqdm | None = None
 
     def notice(self, text: str) -> None:
@@ -72,7 +75,7 @@ class Bar(Warnings):
         if self._bar is None:
             layout = "{percentage:3.0f}% |{bar}| {desc}" if shares else "{desc}"
             self._bar = tqdm(
-                total=1, bar_format=layout, dynamic_ncols=True, leave=False, miniters=0
+                total=1, bar_format=layout, ncols=self._width - 1, nrows=2, leave=False, miniters=0
             )
         text = f"{tqdm.format_interval(progress.seconds)}  {_describe(progress)}"
         self._bar.set_description_str(text, refresh=False)

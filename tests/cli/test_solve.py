@@ -151,10 +151,11 @@ def test_a_launcher_without_its_library_is_refused(env, cause):
     assert done.returncode == 2 and cause in done.stderr
 
 
-def test_a_terminal_gets_a_bar():
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_terminal_gets_a_bar(ranks):
     reader, terminal = pty.openpty()
     termios.tcsetwinsize(terminal, (24, 100))
-    process = start("solve", "uniform:2000", "--time-limit", 2, stderr=terminal)
+    process = start("solve", "uniform:2000", "--time-limit", 2, stderr=terminal, ranks=ranks)
     assert finish(process).returncode == 0
     shown = os.read(reader, 65536).decode(errors="replace")
     os.close(reader)

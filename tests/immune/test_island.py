@@ -3,11 +3,15 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from island_iaeda import InputError, load
+from island_iaeda import InputError, Problem, load
 from island_iaeda.immune.apoptosis import duplicates
 from island_iaeda.immune.island import ImmuneIsland
+from island_iaeda.immune.memory_cell import MemoryCell
 from island_iaeda.immune.schedule import Budget
+from island_iaeda.immune.workshop import Workshop
+from island_iaeda.jit.random import new_random
 from island_iaeda.problem.graph import build_graph, lay_out
+from island_iaeda.problem.metrics import Metric
 from island_iaeda.settings import Limits, Settings
 from tests.support import edges, euclidean_length
 
@@ -80,3 +84,22 @@ def test_a_rotated_or_reversed_tour_is_a_duplicate_but_one_of_equal_length_is_no
     tours = np.array([[0, 1, 2, 3, 4], [2, 3, 4, 0, 1], [3, 2, 1, 0, 4], [0, 2, 1, 3, 4]])
     found = [duplicates(tours, np.zeros(4), np.array([[k, 0]])) for k in (1, 2, 3)]
     assert found == [[1], [2], []]
+
+
+def test_a_merge_takes_a_gain_that_needs_two_distant_cycles_together():
+    """Each half of a double bridge cuts the tour in two, and the second half loses length."""
+    cities, cuts = 1200, (0, 300, 600, 900)
+    matrix = np.full((cities, cities), 10_000)
+    for k in range(cities):
+        matrix[k, k - 1] = matrix[k - 1, k] = 100
+    for k, cost in zip(cuts, (40, 170, 40, 140), strict=True):
+        across = (k + 601) % cities
+        matrix[k, across] = matrix[across, k] = cost
+    problem = Problem("", Metric.EXPLICIT, matrix, np.arange(cities), np.empty((0, 2), int))
+    cell = MemoryCell(Workshop(build_graph(problem, lay_out(problem)), new_random(1)))
+    ring = np.roll(np.arange(cities, dtype=np.int32), -1)
+    cell.recall(ring)
+    donor = ring.reshape(4, -1)[[0, 3, 2, 1]].ravel()
+    donor[[100, 101]] = donor[[101, 100]]  # so that the donor as a whole is the longer
+    cell.merge(donor, problem.tour_length(donor), turns=10)
+    assert cell.length == problem.tour_length(cell.tour) == 100 * cities - 10
