@@ -1,8 +1,18 @@
 """What a run gives back."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from island_iaeda.arrays import Ints
+
+
+class TimeSpent(NamedTuple):
+    """Seconds of this invocation, as a mean over the islands. Set-up is the rest."""
+
+    search: float
+    exchange: float  # migration, the allreduce and the model's update
+    waiting: float  # for the slowest island
+    saving: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,3 +32,4 @@ class Result:
     population: int
     algorithm: str
     stop_reason: str
+    time_spent: TimeSpent

@@ -21,8 +21,9 @@ def parts(runner: Runner) -> Table:
 
 def parts_on_16_ranks(runner: Runner) -> Table:
     """At equal generations, so the ranks may outnumber the cores."""
-    options = {"population": 64, "generations": 89}  # one whole epoch
-    return _table(runner, 16, dict.fromkeys(("u1817", "pcb3038"), options))
+    fours = {"population": 64, "generations": 89}  # one whole epoch
+    threes = {"population": 48, "generations": 83}
+    return _table(runner, 16, {"u1817": fours, "pcb3038": fours, "usa13509": threes})
 
 
 def _table(runner: Runner, ranks: int, options: dict[str, dict[str, Any]]) -> Table:
@@ -32,7 +33,8 @@ def _table(runner: Runner, ranks: int, options: dict[str, dict[str, Any]]) -> Ta
         for variant in columns[0]
     ]
     heads = [
-        name + (f", {o['time_limit']} s" if "time_limit" in o else "")
+        name
+        + (f", {o['time_limit']} s" if "time_limit" in o else f", {o['population']} antibodies")
         for name, o in options.items()
     ]
     return Table(

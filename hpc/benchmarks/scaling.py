@@ -3,20 +3,19 @@
 import itertools
 
 from hpc.benchmarks.runner import Run, Runner
-from hpc.benchmarks.table import Table, mean_gap, mean_wall, verdict
+from hpc.benchmarks.table import Table, gap_and_time, mean_wall, verdict
 
 
 def ranks(runner: Runner) -> Table:
-    """The same population and generations on one rank and on two."""
-    flags = "--population 200 --generations 112"  # one whole epoch
-    one, two = ([runner(Run("ja9847", seed, None, n, flags)) for seed in (1, 2)] for n in (1, 2))
-    rows = [[o[0].run.ranks, f"{mean_wall(o):.1f} s", f"{mean_gap(o):.4f}%"] for o in (one, two)]
-    speed_up = mean_wall(one) / mean_wall(two)
-    remark = (
-        f"ja9847, `{flags}`, 2 seeds. Two ranks are {speed_up:.2f} times as fast. "
-        f"The target is 1.8: {verdict(speed_up >= 1.8)}."
-    )
-    return Table(["Ranks", "Mean time", "Mean gap"], rows, remark)
+    """The same population and generations, one whole epoch, on one rank and on two."""
+    rows = []
+    for population, generations, seeds in (200, 112, (1, 2)), (600, 134, (1,)):
+        flags = f"--population {population} --generations {generations}"
+        one, two = ([runner(Run("ja9847", s, None, n, flags)) for s in seeds] for n in (1, 2))
+        speed_up = mean_wall(one) / mean_wall(two)
+        met = f"{speed_up:.2f}: {verdict(speed_up >= 1.8)}"
+        rows.append([f"`{flags}`", len(seeds), gap_and_time(one), gap_and_time(two), met])
+    return Table(["ja9847", "Seeds", "One rank", "Two ranks", "Speed-up (target 1.8)"], rows)
 
 
 def cities(runner: Runner) -> Table:

@@ -68,7 +68,8 @@ def solve(invocation: Invocation, instance: str, as_json: bool, quiet: bool, **o
 
 
 def _as_json(result: Result) -> str:
-    return json.dumps({key: value for key, value in vars(result).items() if key != "tour"})
+    facts = {key: value for key, value in vars(result).items() if key != "tour"}
+    return json.dumps(facts | {"time_spent": result.time_spent._asdict()})
 
 
 def _as_line(result: Result) -> str:

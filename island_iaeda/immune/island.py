@@ -166,11 +166,7 @@ class ImmuneIsland:
 
     def receive(self, immigrants: Ints) -> None:
         """Immigrants take the emigrants' places. Nothing is copied, so no diversity is lost."""
-        places = self._leaving()
-        self._workshop.count(self._antibodies[places], -1)
-        self._workshop.count(immigrants, 1)
-        self._antibodies[places] = immigrants
-        self._lengths[places] = self._workshop.measure(immigrants)
+        self._workshop.settle(self._antibodies, self._lengths, self._leaving(), immigrants)
 
     def _leaving(self) -> Longs:
         """The elite antibody, and others at random: the ring is a random order."""

@@ -47,6 +47,10 @@ SLOWEST = 8
 """A population that cannot grow cools more slowly instead, by up to this factor."""
 CONFIRMATIONS = 4
 """Further search is pointless once this many growing epochs in a row end on the best length."""
+TRIAL_CITIES = 300_000
+"""In all antibodies of the first epoch under a time limit: a few seconds' work."""
+UNTIMED_CITIES = 1_000_000
+"""In an island's antibodies with no time limit: about a quarter of a minute's work."""
 CHEAP = 170_000
 """With no limit, epochs repeat until two agree, or an island has seeded this many cities."""
 
@@ -206,9 +210,9 @@ class Schedule:
         growing = timed or (limits.target is not None and limits.generations is None)
         if growing and epoch.number > 0:
             return epoch.size * epoch.generations * (2 if epoch.confirmations > 1 else GROWTH)
-        if timed:  # a trial of a few seconds
-            size = _clip(300_000 // self._cities, 16, 100)
-        else:  # about a quarter of a minute up to 40,000 cities, whatever the number of islands
-            size = _clip(1_000_000 // self._cities, 24, 150) * self._islands
+        if timed:
+            size = _clip(TRIAL_CITIES // self._cities, 16, 100)
+        else:
+            size = _clip(UNTIMED_CITIES // self._cities, 24, 150) * self._islands
         size = self._population or _clip(size, self._smallest, LARGEST_POPULATION)
         return size * usual_generations(size)

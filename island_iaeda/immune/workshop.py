@@ -4,12 +4,13 @@ import numpy as np
 
 from island_iaeda.arrays import Ints, Longs
 from island_iaeda.immune.maturation import Effort, mature, new_bench
+from island_iaeda.immune.migration import settle
 from island_iaeda.immune.seeding import seed_antibodies
 from island_iaeda.immune.selection import Selection
 from island_iaeda.jit.random import Random
 from island_iaeda.model.counts import count_antibodies, new_counts
 from island_iaeda.problem.graph import Graph
-from island_iaeda.problem.metrics import measure
+from island_iaeda.problem.metrics import tour_lengths
 
 
 class Workshop:
@@ -28,10 +29,11 @@ class Workshop:
         count_antibodies(self._graph, self.counts, antibodies, change)
 
     def measure(self, antibodies: Ints) -> Longs:
-        distances = self._graph.distances
-        return np.array(
-            [measure(distances, row, np.roll(row, 1)).sum() for row in antibodies], np.int64
-        )
+        return tour_lengths(self._graph.distances, antibodies)
+
+    def settle(self, antibodies: Ints, lengths: Longs, places: Longs, immigrants: Ints) -> None:
+        tour = self._bench.clone.tour
+        settle(self._graph, self.counts, tour, antibodies, lengths, places, immigrants)
 
     def mature(
         self, antibodies: Ints, lengths: Longs, pairs: Longs, temperature: float, effort: Effort
@@ -46,13 +48,4 @@ class Workshop:
     def _run(
         self, selection: Selection, effort: Effort, tours: Ints, lengths: Longs, pairs: Longs
     ) -> None:
-        mature(
-            self._graph,
-            self._bench,
-            selection,
-            effort,
-            tours,
-            lengths,
-            pairs,
-            self.random,
-        )
+        mature(self._graph, self._bench, selection, effort, tours, lengths, pairs, self.random)

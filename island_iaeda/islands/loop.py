@@ -5,6 +5,7 @@ from collections.abc import Callable
 from island_iaeda.island import Island
 from island_iaeda.islands.archipelago import Archipelago
 from island_iaeda.islands.stop import Census, Stop
+from island_iaeda.islands.stopwatch import Stopwatch
 from island_iaeda.settings import Settings
 
 
@@ -13,23 +14,30 @@ def run(
     archipelago: Archipelago,
     settings: Settings,
     stop: Stop,
+    watch: Stopwatch,
     between_steps: Callable[[Census], None],
 ) -> tuple[Census, str]:
     """Search until there is a reason to stop. Returns the last census and that reason."""
     while True:
-        census = stop.census(island, archipelago)
-        with archipelago.jointly():
-            island.steer(census.reports, census.seconds)
+        with watch.timing("waiting"):
+            census = stop.census(island, archipelago)
+            with archipelago.jointly():
+                island.steer(census.reports, census.seconds)
         if reason := stop.reason(island, census):
             return census, reason
         between_steps(census)
-        with archipelago.jointly():
+        with watch.timing("waiting"), archipelago.jointly(), watch.timing("search"):
             generation_ended = island.evolve()
         if generation_ended:
-            if archipelago.size > 1 and _due(island, settings.migration_interval):
-                island.receive(archipelago.pass_on(island.emigrants()))
-            if _due(island, settings.model_interval):
-                island.learn(archipelago.sum(island.counts()))
+            with watch.timing("exchange"):
+                _exchange(island, archipelago, settings)
+
+
+def _exchange(island: Island, archipelago: Archipelago, settings: Settings) -> None:
+    if archipelago.size > 1 and _due(island, settings.migration_interval):
+        island.receive(archipelago.pass_on(island.emigrants()))
+    if _due(island, settings.model_interval):
+        island.learn(archipelago.sum(island.counts()))
 
 
 def _due(island: Island, interval: int) -> bool:

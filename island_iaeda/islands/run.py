@@ -17,6 +17,7 @@ from island_iaeda.islands.memory import available_bytes
 from island_iaeda.islands.setup import Setup, set_up, shared_layout
 from island_iaeda.islands.signals import Alarm
 from island_iaeda.islands.stop import Census, Clock, Stop
+from island_iaeda.islands.stopwatch import Stopwatch
 from island_iaeda.islands.warm_up import warm_up
 from island_iaeda.job import Job, PathLike
 from island_iaeda.problem.graph import Layout, build_graph
@@ -44,7 +45,7 @@ def run_job(
         if setup.earlier_islands:
             checkpoints.restore(reader)
     observer.notice(_opening(setup, island, archipelago.size))
-    known = best_known(problem)
+    known, watch = best_known(problem), Stopwatch()
 
     def between_steps(census: Census) -> None:
         seconds, length, gap = census.seconds, census.length, gap_percent(census.length, known)
@@ -55,7 +56,7 @@ def run_job(
             observer.warning(f"{failure}. Searching on, and will try again.")
 
     stop = Stop(limits, job.stop_after, clock, alarm)
-    census, reason = loop.run(island, archipelago, settings, stop, between_steps)
+    census, reason = loop.run(island, archipelago, settings, stop, watch, between_steps)
     tour = best_tour(island, archipelago, layout, census)
     failures = _write_tour(job.output, problem, tour, archipelago), checkpoints.save(census, reason)
     if any(failures):
@@ -74,6 +75,7 @@ def run_job(
         population=island.population,
         algorithm=settings.algorithm,
         stop_reason=reason,
+        time_spent=watch.mean(archipelago),
     )
 
 

@@ -64,14 +64,14 @@ def exchange_edges(graph: Graph, counts: EdgeCounts, out: Ints, into: Ints) -> f
     loss = 0.0
     for k in range(len(out)):
         loss += loss_on_removing(graph, counts, out[k, 0], out[k, 1])
-        _count(graph, counts, out[k, 0], out[k, 1], -1)
+        count_edge(graph, counts, out[k, 0], out[k, 1], -1)
         loss += loss_on_adding(graph, counts, into[k, 0], into[k, 1])
-        _count(graph, counts, into[k, 0], into[k, 1], 1)
+        count_edge(graph, counts, into[k, 0], into[k, 1], 1)
     return loss
 
 
 @inline
-def _count(graph: Graph, counts: EdgeCounts, a: int, b: int, change: int) -> None:
+def count_edge(graph: Graph, counts: EdgeCounts, a: int, b: int, change: int) -> None:
     edge = edge_index(graph, a, b)
     counts.own[edge] += change
     counts.shared[edge] += change
@@ -82,4 +82,4 @@ def count_antibodies(graph: Graph, counts: EdgeCounts, antibodies: Ints, change:
     """Count antibodies in (1) or out (-1)."""
     for antibody in antibodies:
         for k in range(len(antibody)):
-            _count(graph, counts, antibody[k - 1], antibody[k], change)
+            count_edge(graph, counts, antibody[k - 1], antibody[k], change)

@@ -71,6 +71,11 @@ def measure(distances: Distances, starts: Ints, ends: Ints) -> Longs:
     return lengths
 
 
+def tour_lengths(distances: Distances, tours: Ints) -> Longs:
+    """The length of the closed tour in each row."""
+    return np.array([measure(distances, row, np.roll(row, 1)).sum() for row in tours], np.int64)
+
+
 @kernel
 def _measure(distances: Distances, starts: Ints, ends: Ints, lengths: Longs) -> None:
     for k in range(len(lengths)):

@@ -12,8 +12,8 @@ from island_iaeda.problem.metrics import (
     Distances,
     Metric,
     matrix_distances,
-    measure,
     point_distances,
+    tour_lengths,
 )
 
 
@@ -44,7 +44,7 @@ class Problem:
             raise InputError(f"a tour must hold each of the cities 0 to {self.cities - 1} once")
         if self.cities == 1:
             return 0
-        return int(measure(self.distances(), tour, np.roll(tour, -1)).sum())
+        return int(tour_lengths(self.distances(), tour[np.newaxis])[0])
 
     def distances(self) -> Distances:
         if self.metric is Metric.EXPLICIT:
