@@ -18,6 +18,7 @@ def main() -> None:
     from island_iaeda.cli.main import run_command
 
     code = run_command(started, alarm)
+    alarm.ignore_all()
     gc.freeze()  # or the interpreter spends a fifth of a second on collecting numba's objects
     sys.exit(code)
 

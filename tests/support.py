@@ -5,12 +5,14 @@ import itertools
 import json
 import math
 import os
+import shutil
 import subprocess
 import sys
 import time
 from pathlib import Path
 
 import psutil
+import pytest
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
@@ -18,8 +20,28 @@ BIN = Path(sys.executable).parent
 PATIENCE = 180
 
 
-def start(*words, ranks=1, env=None, program=("-m", "island_iaeda"), **streams):
-    launcher = [BIN / "mpirun", "-n", ranks] if ranks > 1 else []
+def need(*programs, root=False):
+    if missing := [program for program in programs if not shutil.which(program)]:
+        pytest.skip(f"{missing[0]} is not installed")
+    if root and os.geteuid() != 0:
+        pytest.skip("only root can start SLURM's daemons, mount, or make namespaces")
+
+
+def open_mpi():
+    """The environment that chooses Debian's Open MPI over the MPICH wheel."""
+    need("mpirun.openmpi")
+    return {
+        "MPI4PY_LIBMPI": "libmpi.so.40",
+        "OMPI_ALLOW_RUN_AS_ROOT": "1",
+        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+        "OMPI_MCA_rmaps_base_oversubscribe": "1",
+        "OMPI_MCA_hwloc_base_binding_policy": "none",
+        "OMPI_MCA_mpi_yield_when_idle": "1",
+    }
+
+
+def start(*words, ranks=1, env=None, program=("-m", "island_iaeda"), launcher=(), **streams):
+    launcher = [BIN / "mpirun", "-n", ranks] if ranks > 1 else launcher
     environment = {**os.environ, "MPIR_CVAR_ENABLE_HEAVY_YIELD": "1", **(env or {})}
     streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **streams}
     command = [*launcher, sys.executable, *program, *words]
@@ -68,11 +90,11 @@ def wait_for_search(process):
     raise AssertionError("the search never began")
 
 
-def wait_until(condition):
+def wait_until(condition, pause=0.01):
     deadline = time.monotonic() + PATIENCE
     while not condition():
         assert time.monotonic() < deadline, "waited in vain"
-        time.sleep(0.01)
+        time.sleep(pause)
 
 
 def write_points(path, points, metric="EUC_2D", ids=None, fixed=()):

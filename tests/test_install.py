@@ -1,33 +1,61 @@
 import json
+import os
 import subprocess
 import sys
 import zipfile
 from pathlib import Path
 
-from tests.support import ROOT, run
+import pytest
+
+from tests.support import BIN, ROOT, need, run
+
+FIRST_NEIGHBOUR = [
+    "-c",
+    "import island_iaeda; from island_iaeda.problem.graph import lay_out;"
+    "print(lay_out(island_iaeda.load('uniform:30')).neighbours[0, 0])",
+]
 
 
-def test_the_wheel_runs_outside_the_checkout_and_compiles_once_on_one_rank(tmp_path):
-    subprocess.run(
-        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path],
-        cwd=ROOT,
-        check=True,
-    )
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
-        wheel.extractall("site")
-    env = {"PYTHONPATH": "site", "ISLAND_IAEDA_CACHE": "cache", "NUMBA_DEBUG_CACHE": "1"}
-    first = run("solve", "uniform:100", ranks=3, env=env)
+@pytest.fixture
+def wheel(tmp_path):
+    """The environment of the built wheel, unpacked in `site`."""
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
+    subprocess.run(build, cwd=ROOT, check=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as archive:
+        archive.extractall("site")
+    return {"PYTHONPATH": "site", "ISLAND_IAEDA_CACHE": "cache", "NUMBA_DEBUG_CACHE": "1"}
+
+
+def test_16_cold_ranks_of_a_read_only_install_compile_once_and_mend_a_damaged_cache(
+    wheel, tmp_path
+):
+    need("unshare", root=True)
+    for folder in "home", "temporary":
+        os.mkdir(folder)
+    home = {"HOME": f"{tmp_path}/home", "XDG_CACHE_HOME": "", "ISLAND_IAEDA_CACHE": ""}
+    env = wheel | home | {"TMPDIR": f"{tmp_path}/temporary"}
+    freeze = 'for f in site home; do mount --bind -o ro $f $f; done; exec "$@"'
+    read_only = ["unshare", "-m", "sh", "-ec", freeze, "-"]
+    sixteen = [*read_only, BIN / "mpirun", "-n", 16]
+    first = run("solve", "uniform:100", "--generations", 3, launcher=sixteen, env=env)
     assert first.returncode == 0, first.stderr
     assert first.stderr.count("compiling") == 1
-    kernels = {path: path.stat().st_mtime for path in Path("cache").rglob("*.nbc")}
-    assert len(kernels) == len(list(Path("cache").rglob("*.nbi"))) > 3  # one signature each
+    kernels = list(Path("temporary").rglob("*.nbc"))
+    assert len(kernels) == len(list(Path("temporary").rglob("*.nbi"))) > 3  # one signature each
 
-    second = run("solve", "clustered:300", "--checkpoint", "run.h5", "--json", env=env)
+    words = ["solve", "clustered:300", "--checkpoint", "run.h5", "--resume", "--json"]
+    second = run(*words, launcher=read_only, env=env)
     assert "compiling" not in second.stderr and "data saved" not in second.stdout
     assert json.loads(second.stdout.splitlines()[-1])["cities"] == 300
 
-    key = ["-c", "from island_iaeda.jit.cache import *; print(cache_folder())"]
-    before = run(program=key, env=env).stdout
-    with open("site/island_iaeda/immune/tour.py", "a") as callee:
-        callee.write("# changed\n")
-    assert run(program=key, env=env).stdout not in ("", before)
+    os.truncate(next(path for path in kernels if "learn" in path.name), 100)
+    third = run(*words, launcher=read_only, env=env)
+    assert third.returncode == 0 and third.stdout.count("data saved") == 1, third.stderr
+
+
+def test_a_cached_kernel_is_not_used_after_a_callee_in_another_file_changes(wheel):
+    before = run(program=FIRST_NEIGHBOUR, env=wheel).stdout.splitlines()[-1]
+    with open("site/island_iaeda/problem/metrics.py", "a") as callee:
+        callee.write("\n@inline\ndef distance(distances, a, b):\n    return -abs(a - b)\n")
+    after = run(program=FIRST_NEIGHBOUR, env=wheel).stdout.splitlines()[-1]
+    assert int(after) > int(before)

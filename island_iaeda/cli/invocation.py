@@ -1,9 +1,17 @@
 """What every subcommand is handed."""
 
+import functools
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
+import click
+
+from island_iaeda.cli.exit_codes import FINISHED
 from island_iaeda.islands.archipelago import Archipelago
 from island_iaeda.islands.signals import Alarm
+from island_iaeda.reports.observer import Observer
+from island_iaeda.reports.progress import progress_display
 
 
 @dataclass(frozen=True)
@@ -11,3 +19,20 @@ class Invocation:
     started: float  # by time.monotonic
     alarm: Alarm
     archipelago: Archipelago
+
+    def observer(self, quiet: bool = False) -> Observer:
+        return progress_display(quiet) if self.archipelago.leader else Observer()
+
+
+def on_rank_0(command: Callable[..., None]) -> Callable[..., int]:
+    """For a command that has no use for more ranks, and no search to save when a signal comes."""
+
+    @functools.wraps(command)
+    @click.pass_obj
+    def run(invocation: Invocation, /, **given: Any) -> int:
+        with invocation.alarm.impatient(), invocation.archipelago.jointly():
+            if invocation.archipelago.leader:
+                command(**given)
+        return FINISHED
+
+    return run

@@ -8,23 +8,33 @@ import traceback
 import click
 
 from island_iaeda import __version__
+from island_iaeda.cli.doctor import doctor
 from island_iaeda.cli.exit_codes import BAD_INPUT, FAILED
 from island_iaeda.cli.invocation import Invocation
+from island_iaeda.cli.resume import resume
 from island_iaeda.cli.solve import solve
+from island_iaeda.cli.status import status
 from island_iaeda.errors import InputError, IslandError
-from island_iaeda.islands.archipelago import Archipelago, launched_rank, launched_world
+from island_iaeda.islands.archipelago import Archipelago
+from island_iaeda.islands.launcher import launched_rank, launched_world
 from island_iaeda.islands.signals import Alarm
+from island_iaeda.reports.observer import Observer
+from island_iaeda.reports.progress import Warnings
 
 
-@click.group(commands=[solve], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    commands=[solve, resume, status, doctor],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(__version__, prog_name="island-iaeda")
 def island_iaeda() -> None:
     """Solve travelling-salesman problems. Under mpirun or srun, each rank runs an island."""
 
 
 def run_command(started: float, alarm: Alarm) -> int:
+    observer = Warnings() if launched_rank() == 0 else Observer()
     try:
-        archipelago = Archipelago(launched_world())
+        archipelago = Archipelago(launched_world(observer.warning))
     except InputError as error:
         if launched_rank() == 0:
             click.echo(f"error: {error}", err=True)

@@ -16,7 +16,19 @@ def _is_stream(path: Path) -> bool:
     return path.exists() and not path.is_file() and not path.is_dir()
 
 
-def check_writable(path: Path, what: str) -> None:
+def check_paths(read: dict[str, Path | None], written: dict[str, Path | None]) -> None:
+    """Refuse a file that cannot be written, or would replace another. Keys say what each is."""
+    others = {what: path for what, path in read.items() if path is not None}
+    for what, path in written.items():
+        if path is not None:
+            _check_writable(path, what)
+            for other, other_path in others.items():
+                if path.resolve() == other_path.resolve():
+                    raise InputError(f"{path}: the {what} would overwrite the {other}")
+            others[what] = path
+
+
+def _check_writable(path: Path, what: str) -> None:
     """Refuse a path now, that would otherwise fail at the end of the search."""
     try:
         if path.is_dir():
@@ -40,6 +52,7 @@ def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary path to write, then move it onto `path`, durably."""
     temporary = beside(path, ".partial")
     try:
+        temporary.unlink(missing_ok=True)  # what a crash left may be a link to a file still needed
         yield temporary
         _flush(temporary)
         temporary.replace(path.resolve())

@@ -1,4 +1,4 @@
-"""All talk between islands. The only module that imports mpi4py.
+"""All talk between islands.
 
 Every method is collective, and sends buffers, never pickles. With no communicator there is one
 island, and MPI is never loaded.
@@ -6,7 +6,6 @@ island, and MPI is never loaded.
 
 import contextlib
 import json
-import os
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -20,49 +19,6 @@ if TYPE_CHECKING:
 
 MESSAGE = 2**24
 """Elements in one message: far below MPI's limit of 2**31, and small enough to buffer."""
-
-# What MPICH and its relatives, Open MPI and srun tell a process. SLURM_NTASKS is left out, since
-# a batch script that runs one process on purpose has it too.
-_SIZE_VARIABLES = (
-    "PMI_SIZE",
-    "OMPI_COMM_WORLD_SIZE",
-    "MV2_COMM_WORLD_SIZE",
-    "SLURM_STEP_NUM_TASKS",
-)
-_RANK_VARIABLES = (
-    "PMI_RANK",
-    "OMPI_COMM_WORLD_RANK",
-    "PMIX_RANK",
-    "MV2_COMM_WORLD_RANK",
-    "PALS_RANKID",
-)
-
-
-def launched_rank() -> int:
-    """This process's rank by its launcher's word, for when MPI cannot be asked."""
-    step = ("SLURM_PROCID",) if "SLURM_STEP_NUM_TASKS" in os.environ else ()
-    return next((int(os.environ[v]) for v in (*_RANK_VARIABLES, *step) if v in os.environ), 0)
-
-
-def launched_world() -> "Intracomm | None":
-    """All ranks that the launcher started, or None if this process runs alone."""
-    size = next((int(os.environ[v]) for v in _SIZE_VARIABLES if v in os.environ), None)
-    if size == 1 or (size is None and not any(v in os.environ for v in _RANK_VARIABLES)):
-        return None
-    try:
-        from mpi4py import MPI
-    except (ImportError, RuntimeError):
-        raise InputError(
-            "started by an MPI launcher, but no MPI library can be loaded. Load your site's MPI "
-            "module, or install this package with its [mpich] extra."
-        ) from None
-    if size is not None and MPI.COMM_WORLD.size == 1:
-        raise InputError(
-            f"the launcher started {size} ranks, but they cannot see each other through "
-            f"{MPI.get_vendor()[0]}. Use that library's own mpirun, pass srun the matching --mpi "
-            "option, or name the launcher's library in MPI4PY_LIBMPI."
-        )
-    return MPI.COMM_WORLD
 
 
 def _messages(array: Array) -> Iterator[Array]:
@@ -94,6 +50,14 @@ class Archipelago:
         finally:
             if comm is not None:
                 comm.Free()
+
+    def library(self) -> str | None:
+        if self._comm is None:
+            return None
+        from mpi4py import MPI
+
+        name, version = MPI.get_vendor()
+        return f"{name} {'.'.join(map(str, version))}"
 
     def ranks_on_this_host(self) -> int:
         if self._comm is None:

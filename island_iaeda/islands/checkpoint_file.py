@@ -1,12 +1,14 @@
 """The checkpoint's layout in HDF5, as docs/checkpoints.md gives it. The only importer of h5py.
 
 HDF5's locking is off: readers never see a file that is being written, and locks fail on
- some cluster file systems.
+some cluster file systems.
 """
 
 import contextlib
 import dataclasses
 import math
+import mmap
+import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,7 +19,7 @@ import numpy as np
 
 from island_iaeda.arrays import Array, Ints
 from island_iaeda.errors import InputError
-from island_iaeda.formats.files import deferring_errors, replacing
+from island_iaeda.formats.files import deferring_errors
 from island_iaeda.problem.graph import Layout
 from island_iaeda.problem.metrics import Metric
 from island_iaeda.problem.problem import Problem
@@ -26,7 +28,14 @@ from island_iaeda.settings import Limits, Settings
 FORMAT = "island-iaeda checkpoint"
 FORMAT_VERSION = 1
 CHUNK = 2**18
-"""Elements under one checksum."""
+"""Elements that are read at once."""
+
+_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+_OBJECT_HEADER = b"OHDR\x02"
+
+
+class Damaged(InputError):
+    """The file was a checkpoint once, as far as can be told, or it is missing."""
 
 
 @dataclass(frozen=True)
@@ -65,8 +74,7 @@ class Slab:
 
 def write(path: Path, head: Head, slabs: Iterable[Slab]) -> None:
     with (
-        replacing(path) as temporary,
-        deferring_errors(temporary) as sink,  # HDF5 cannot close a file after a failed write
+        deferring_errors(path) as sink,  # HDF5 cannot close a file after a failed write
         h5py.File(sink, "w", libver="v110") as file,
     ):
         _write_head(file, head)
@@ -76,11 +84,12 @@ def write(path: Path, head: Head, slabs: Iterable[Slab]) -> None:
 
 def _write_head(file: h5py.File, head: Head) -> None:
     problem = head.problem
-    file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION)
-    file.create_group("instance").attrs.update(name=problem.name, metric=problem.metric.name)
+    _write_attributes(file, {"format": FORMAT, "format_version": FORMAT_VERSION})
+    _write_attributes(
+        file.create_group("instance"), {"name": problem.name, "metric": problem.metric.name}
+    )
     for name, record in ("settings", head.settings), ("limits", head.limits), ("run", head.summary):
-        values = dataclasses.asdict(record).items()
-        file.create_group(name).attrs.update({k: v for k, v in values if v is not None})
+        _write_attributes(file.create_group(name), dataclasses.asdict(record))
     for name, array in {
         "instance/numbers": problem.numbers,
         "instance/ids": problem.ids,
@@ -92,13 +101,23 @@ def _write_head(file: h5py.File, head: Head) -> None:
         _write_slab(file, Slab(name, len(array), 0, array))
 
 
+def _write_attributes(group: h5py.Group, values: dict[str, Any]) -> None:
+    """Text gets a fixed length, since HDF5 keeps text of varying length under no checksum."""
+    for name, value in values.items():
+        if value is not None:
+            group.attrs[name] = np.bytes_(value.encode()) if isinstance(value, str) else value
+
+
 def _write_slab(file: h5py.File, slab: Slab) -> None:
+    """A dataset's slabs come in order. Fletcher's sum passes a chunk of zeros, hence the CRC."""
     if slab.name not in file:
         shape = (slab.total_rows, *slab.rows.shape[1:])
         checked = {"chunks": _chunk_shape(shape), "fletcher32": True} if math.prod(shape) else {}
-        file.create_dataset(slab.name, shape, slab.rows.dtype, **checked)
+        file.create_dataset(slab.name, shape, slab.rows.dtype, **checked).attrs["crc32"] = 0
     if slab.rows.size:
-        file[slab.name][slab.first_row : slab.first_row + len(slab.rows)] = slab.rows
+        dataset, rows = file[slab.name], np.ascontiguousarray(slab.rows)
+        dataset[slab.first_row : slab.first_row + len(rows)] = rows
+        dataset.attrs.modify("crc32", zlib.crc32(rows.data, dataset.attrs["crc32"]))
 
 
 def _chunk_shape(shape: tuple[int, ...]) -> tuple[int, ...]:
@@ -115,17 +134,19 @@ class Reader:
     def __init__(self, path: Path) -> None:
         with contextlib.ExitStack() as on_failure:
             try:
-                if not h5py.is_hdf5(path):
+                if not _may_be_hdf5(path):
                     raise InputError(f"{path}: is not a checkpoint")
                 self._file = on_failure.enter_context(h5py.File(path, "r", locking=False))
                 self._check_format(path)
                 self._file.visititems(_verify)
                 self.head = self._read_head()
-            except (OSError, KeyError, RuntimeError, TypeError) as error:
+            except (PermissionError, IsADirectoryError, NotADirectoryError) as error:
+                raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+            except FileNotFoundError:
+                raise Damaged(f"{path}: there is no such checkpoint") from None
+            except (OSError, KeyError, RuntimeError, TypeError, OverflowError) as error:
                 detail = " ".join(str(error).split())
-                raise InputError(
-                    f"{path}: the checkpoint is damaged or unreadable: {detail}"
-                ) from None
+                raise Damaged(f"{path}: the checkpoint is damaged: {detail}") from None
             on_failure.pop_all()
 
     def close(self) -> None:
@@ -139,9 +160,10 @@ class Reader:
         return self._file[name][rows]
 
     def _check_format(self, path: Path) -> None:
-        if self._file.attrs.get("format") != FORMAT:
+        root = self._attributes("/")
+        if str(root.get("format")) != FORMAT:
             raise InputError(f"{path}: is an HDF5 file, but not a checkpoint")
-        if (version := self._file.attrs["format_version"]) > FORMAT_VERSION:
+        if (version := root["format_version"]) > FORMAT_VERSION:
             raise InputError(
                 f"{path}: has format version {version}, and this release reads up to "
                 f"{FORMAT_VERSION}. Upgrade island-iaeda."
@@ -149,7 +171,7 @@ class Reader:
 
     def _attributes(self, group: str) -> dict[str, Any]:
         attributes = self._file[group].attrs.items()
-        return {k: v.item() if isinstance(v, np.generic) else v for k, v in attributes}
+        return {name: _plain(value) for name, value in attributes}
 
     def _read_head(self) -> Head:
         instance = self._attributes("instance")
@@ -164,7 +186,25 @@ class Reader:
         )
 
 
-def _verify(_name: str, item: Any) -> None:
+def _plain(value: Any) -> Any:
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _may_be_hdf5(path: Path) -> bool:
+    """Also true of one that is cut short or has lost its start."""
+    with path.open("rb") as file:
+        if _SIGNATURE.startswith(file.read(len(_SIGNATURE)).rstrip(b"\0")):
+            return True
+        with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+            return content.find(_OBJECT_HEADER) >= 0
+
+
+def _verify(name: str, item: Any) -> None:
     if isinstance(item, h5py.Dataset) and item.chunks:
-        for chunk in item.iter_chunks():
-            item[chunk]  # reading checks the sum
+        crc, at_once = 0, item.chunks[0]
+        for row in range(0, len(item), at_once):
+            crc = zlib.crc32(item[row : row + at_once], crc)  # reading checks Fletcher's sum
+        if crc != item.attrs.get("crc32", crc):
+            raise OSError(f"the checksum of {name} is wrong")

@@ -6,13 +6,13 @@ import numpy as np
 
 from island_iaeda.arrays import Ints
 from island_iaeda.island import Island
-from island_iaeda.islands import checkpoint_file, transfer
+from island_iaeda.islands import transfer
 from island_iaeda.islands.archipelago import Archipelago
 from island_iaeda.islands.checkpoint_file import Head, Reader, Summary
+from island_iaeda.islands.checkpoint_store import Store
 from island_iaeda.islands.history import History
 from island_iaeda.islands.setup import Setup
 from island_iaeda.islands.stop import Census
-from island_iaeda.job import Job
 from island_iaeda.problem.graph import Layout
 
 
@@ -24,12 +24,18 @@ def best_tour(island: Island, archipelago: Archipelago, layout: Layout, census: 
 
 
 class Checkpoints:
-    """Saving returns why it failed, or None. With no checkpoint in the job, it does nothing."""
+    """Saving returns why it failed, or None. With no store, it does nothing."""
 
     def __init__(
-        self, job: Job, setup: Setup, layout: Layout, island: Island, archipelago: Archipelago
+        self,
+        store: Store | None,
+        every: float,
+        setup: Setup,
+        layout: Layout,
+        island: Island,
+        archipelago: Archipelago,
     ) -> None:
-        self._job, self._setup, self._layout = job, setup, layout
+        self._store, self._every, self._setup, self._layout = store, every, setup, layout
         self._island, self._archipelago = island, archipelago
         self._history = History()
         self._due: float | None = None
@@ -38,6 +44,8 @@ class Checkpoints:
         archipelago = self._archipelago
         state = transfer.deal(reader, archipelago)
         tour = archipelago.share_array(reader.head.tour if reader else None)
+        if reader:
+            reader.close()  # or the file's space stays taken after it is replaced
         self._history = History(state.private.pop("history"))
         with archipelago.jointly():
             regrouped = self._setup.earlier_islands != archipelago.size
@@ -45,34 +53,37 @@ class Checkpoints:
             self._island.restore(state, best if regrouped else None)
 
     def save_if_due(self, census: Census) -> str | None:
-        self._record(census)
-        if self._due is None:  # count from the end of a save, however long it took
-            self._due = census.invocation + self._job.checkpoint_every
-        elif census.invocation >= self._due:
-            self._due = None
-            return self.save(census, stop_reason="")
-        return None
-
-    def save(self, census: Census, stop_reason: str) -> str | None:
-        path, archipelago = self._job.checkpoint, self._archipelago
-        if path is None:
+        if self._store is None:
             return None
         self._record(census)
-        head, state = self._head(census, stop_reason), self._island.state()
+        if self._due is None:  # count from the end of a save, however long it took
+            self._due = census.invocation + self._every
+        elif census.invocation >= self._due:
+            self._due = None
+            tour = best_tour(self._island, self._archipelago, self._layout, census)
+            return self.save(census, tour, stop_reason="")
+        return None
+
+    def save(self, census: Census, tour: Ints, stop_reason: str) -> str | None:
+        store, archipelago = self._store, self._archipelago
+        if store is None:
+            return None
+        self._record(census)
+        head, state = self._head(census, tour, stop_reason), self._island.state()
         state.private["history"] = self._history.rows()
         slabs, failure = transfer.collect(state, archipelago), None
         if archipelago.leader:
             try:
-                checkpoint_file.write(path, head, slabs)
+                store.save(head, slabs)
             except OSError as error:
-                failure = f"{path}: cannot write the checkpoint: {error.strerror}"
+                failure = f"{store.path}: cannot write the checkpoint: {error.strerror}"
         collections.deque(slabs, maxlen=0)  # on other ranks, this is what sends
         return archipelago.share(failure)
 
     def _record(self, census: Census) -> None:
         self._history.record(self._island.generation, census.seconds, self._island.best_length)
 
-    def _head(self, census: Census, stop_reason: str) -> Head:
+    def _head(self, census: Census, tour: Ints, stop_reason: str) -> Head:
         setup, island = self._setup, self._island
         summary = Summary(
             seconds=census.seconds,
@@ -82,5 +93,4 @@ class Checkpoints:
             length=census.length,
             stop_reason=stop_reason,
         )
-        tour = best_tour(island, self._archipelago, self._layout, census)
         return Head(setup.problem, self._layout, setup.settings, setup.limits, summary, tour)

@@ -13,11 +13,12 @@ class History:
         self._rows: list[list[float]] = [] if rows is None else rows.tolist()
 
     def record(self, generation: int, seconds: float, length: int) -> None:
-        """Keep the first entry of each generation."""
-        if not self._rows or generation > self._rows[-1][0]:
-            if len(self._rows) == LONGEST:
-                del self._rows[1::2]
-            self._rows.append([generation, seconds, length])
+        """Keep the last entry of each generation."""
+        if self._rows and generation == self._rows[-1][0]:
+            self._rows.pop()
+        elif len(self._rows) == LONGEST:
+            del self._rows[1::2]
+        self._rows.append([generation, seconds, length])
 
     def rows(self) -> Floats:
         return np.array(self._rows, np.float64).reshape(-1, 3)

@@ -1,17 +1,16 @@
 """One invocation from start to end. It only wires the parts together."""
 
-import contextlib
 from pathlib import Path
 
 from island_iaeda.arrays import Ints
 from island_iaeda.errors import IslandError
-from island_iaeda.formats.files import write_text
-from island_iaeda.formats.tsplib import format_tour
+from island_iaeda.formats.tours import write_tour
 from island_iaeda.immune.island import ImmuneIsland
 from island_iaeda.immune.schedule import Budget
 from island_iaeda.island import Island
 from island_iaeda.islands import loop
 from island_iaeda.islands.archipelago import Archipelago
+from island_iaeda.islands.checkpoint_store import Store
 from island_iaeda.islands.checkpoints import Checkpoints, best_tour
 from island_iaeda.islands.memory import available_bytes
 from island_iaeda.islands.setup import Setup, set_up, shared_layout
@@ -28,52 +27,57 @@ from island_iaeda.result import Result
 
 
 def run_job(
-    instance: Problem | PathLike,
+    instance: Problem | PathLike | None,
     job: Job,
     archipelago: Archipelago,
     observer: Observer,
     clock: Clock,
     alarm: Alarm,
 ) -> Result:
-    setup, reader = set_up(instance, job, archipelago)
-    problem, settings, limits = setup.problem, setup.settings, setup.limits
-    with contextlib.closing(reader) if reader else contextlib.nullcontext():
+    store = Store(job.checkpoint, observer.warning) if job.checkpoint else None
+    with set_up(instance, job, store, archipelago) as (setup, reader):
         clock.credit = setup.earlier_seconds - warm_up(archipelago, observer, alarm)
-        layout = shared_layout(problem, reader, archipelago)
+        layout = shared_layout(setup.problem, reader, archipelago)
         island = _new_island(setup, layout, archipelago)
-        checkpoints = Checkpoints(job, setup, layout, island, archipelago)
+        checkpoints = Checkpoints(store, job.checkpoint_every, setup, layout, island, archipelago)
         if setup.earlier_islands:
             checkpoints.restore(reader)
-    observer.notice(_opening(setup, island, archipelago.size))
-    known, watch = best_known(problem), Stopwatch()
+        observer.notice(_opening(setup, island, archipelago.size))
+        known, watch = best_known(setup.problem), Stopwatch()
 
-    def between_steps(census: Census) -> None:
-        seconds, length, gap = census.seconds, census.length, gap_percent(census.length, known)
-        observer.progress(
-            Progress(seconds, island.generation, island.population, length, gap, limits)
-        )
-        if failure := checkpoints.save_if_due(census):
-            observer.warning(f"{failure}. Searching on, and will try again.")
+        def between_steps(census: Census) -> None:
+            length, gap = census.length, gap_percent(census.length, known)
+            generation, population = island.generation, island.population
+            observer.progress(
+                Progress(census.seconds, generation, population, length, gap, setup.limits)
+            )
+            with watch.timing("saving"):
+                if failure := checkpoints.save_if_due(census):
+                    observer.warning(f"{failure}. Searching on, and will try again.")
 
-    stop = Stop(limits, job.stop_after, clock, alarm)
-    census, reason = loop.run(island, archipelago, settings, stop, watch, between_steps)
-    tour = best_tour(island, archipelago, layout, census)
-    failures = _write_tour(job.output, problem, tour, archipelago), checkpoints.save(census, reason)
+        stop = Stop(setup.limits, job.stop_after, clock, alarm)
+        census, reason = loop.run(island, archipelago, setup.settings, stop, watch, between_steps)
+        tour = best_tour(island, archipelago, layout, census)
+        with watch.timing("saving"):
+            failures = (
+                _write_tour(job.output, setup.problem, tour, archipelago),
+                checkpoints.save(census, tour, reason),
+            )
     if any(failures):
         raise IslandError("; ".join(filter(None, failures)))
     return Result(
         tour=tour,
-        name=problem.name,
-        cities=problem.cities,
+        name=setup.problem.name,
+        cities=setup.problem.cities,
         length=census.length,
         best_known=known,
         gap_percent=gap_percent(census.length, known),
         generations=island.generation,
         seconds=census.seconds,
-        seed=settings.seed,
+        seed=setup.settings.seed,
         islands=archipelago.size,
         population=island.population,
-        algorithm=settings.algorithm,
+        algorithm=setup.settings.algorithm,
         stop_reason=reason,
         time_spent=watch.mean(archipelago),
     )
@@ -103,7 +107,7 @@ def _write_tour(
     failure = None
     if path is not None and archipelago.leader:
         try:
-            write_text(path, format_tour(problem, tour))
-        except OSError as error:
-            failure = f"{path}: cannot write the tour: {error.strerror}"
+            write_tour(path, problem, tour)
+        except IslandError as error:
+            failure = str(error)
     return archipelago.share(failure)

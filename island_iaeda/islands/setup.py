@@ -1,17 +1,19 @@
 """From a job to the same starting point on every island. Only rank 0 reads files."""
 
+import contextlib
 import dataclasses
-import itertools
 import os
 import secrets
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from island_iaeda.errors import InputError
-from island_iaeda.formats.files import check_writable
+from island_iaeda.formats.files import check_paths
 from island_iaeda.formats.instances import load
 from island_iaeda.islands.archipelago import Archipelago
 from island_iaeda.islands.checkpoint_file import Head, Reader
+from island_iaeda.islands.checkpoint_store import Store
 from island_iaeda.islands.warm_up import load_search_kernels
 from island_iaeda.job import Job, PathLike
 from island_iaeda.problem.graph import Layout, lay_out
@@ -29,15 +31,25 @@ class Setup:
     earlier_islands: int = 0  # of the checkpoint; 0 for a new run
 
 
+@contextlib.contextmanager
 def set_up(
-    instance: Problem | PathLike, job: Job, archipelago: Archipelago
-) -> tuple[Setup, Reader | None]:
-    """Check all input. On rank 0 of a resumed run, the checkpoint is left open."""
+    instance: Problem | PathLike | None, job: Job, store: Store | None, archipelago: Archipelago
+) -> Iterator[tuple[Setup, Reader | None]]:
+    """Check all input, and hold the checkpoint's lock. With no instance, the checkpoint has it.
+
+    On rank 0 of a resumed run, the checkpoint is left open.
+    """
     setup = reader = None
-    with archipelago.jointly():
-        if archipelago.leader:
-            setup, reader = _read(instance, job)
-    return _share(setup, archipelago), reader
+    with contextlib.ExitStack() as held:
+        with archipelago.jointly():
+            if archipelago.leader:
+                _check_paths(instance, job)
+                if store is not None:
+                    held.enter_context(store.claimed())
+                    if reader := _open(store, job, needed=instance is None):
+                        held.callback(reader.close)
+                setup = _read(instance, job, reader)
+        yield _share(setup, archipelago), reader
 
 
 def shared_layout(problem: Problem, reader: Reader | None, archipelago: Archipelago) -> Layout:
@@ -50,39 +62,37 @@ def shared_layout(problem: Problem, reader: Reader | None, archipelago: Archipel
     return Layout(*(archipelago.share_array(array) for array in layout or (None, None)))
 
 
-def _read(instance: Problem | PathLike, job: Job) -> tuple[Setup, Reader | None]:
+def _check_paths(instance: Problem | PathLike | None, job: Job) -> None:
+    source = Path(instance) if isinstance(instance, str | os.PathLike) else None
+    check_paths({"instance": source}, {"checkpoint": job.checkpoint, "tour": job.output})
+
+
+def _open(store: Store, job: Job, needed: bool) -> Reader | None:
+    if not job.resume and store.path.exists():
+        raise InputError(
+            f"{store.path}: already exists. Pass --resume to continue that run, "
+            "or name another checkpoint."
+        )
+    return store.open() if needed or (job.resume and store.exists()) else None
+
+
+def _read(instance: Problem | PathLike | None, job: Job, reader: Reader | None) -> Setup:
+    if reader is None:
+        settings = Settings(**{"seed": secrets.randbits(31), **job.chosen})
+        return Setup(_problem(instance), settings, job.limits)
+    head = reader.head
+    problem = head.problem if instance is None else _problem(instance)
+    if conflict := _conflict(head, problem, job):
+        raise InputError(f"{job.checkpoint}: cannot resume: {conflict}")
+    limits = job.limits or head.limits
+    return Setup(problem, head.settings, limits, head.summary.seconds, head.summary.islands)
+
+
+def _problem(instance: Problem | PathLike | None) -> Problem:
     if not isinstance(instance, Problem | str | os.PathLike):
         kind = type(instance).__name__
         raise InputError(f"the problem must be a path, a recipe or a Problem, not of type {kind}")
-    _check_paths(None if isinstance(instance, Problem) else Path(instance), job)
-    problem = instance if isinstance(instance, Problem) else load(instance)
-    if job.checkpoint is None or not job.checkpoint.exists():
-        return Setup(
-            problem, Settings(**{"seed": secrets.randbits(31), **job.chosen}), job.limits
-        ), None
-    if not job.resume:
-        raise InputError(
-            f"{job.checkpoint}: already exists. Pass --resume to continue that run, "
-            "or name another checkpoint."
-        )
-    reader = Reader(job.checkpoint)
-    head = reader.head
-    if conflict := _conflict(head, problem, job):
-        reader.close()
-        raise InputError(f"{job.checkpoint}: cannot resume: {conflict}")
-    limits = job.limits or head.limits
-    return Setup(problem, head.settings, limits, head.summary.seconds, head.summary.islands), reader
-
-
-def _check_paths(instance: Path | None, job: Job) -> None:
-    named = {"instance": instance, "checkpoint": job.checkpoint, "tour": job.output}
-    paths = {what: path for what, path in named.items() if path is not None}
-    for what, path in paths.items():
-        if what != "instance":
-            check_writable(path, what)
-    for (first, a), (second, b) in itertools.combinations(paths.items(), 2):
-        if a.resolve() == b.resolve():
-            raise InputError(f"{b}: the {second} would overwrite the {first}")
+    return instance if isinstance(instance, Problem) else load(instance)
 
 
 def _conflict(head: Head, problem: Problem, job: Job) -> str | None:

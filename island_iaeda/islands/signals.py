@@ -7,6 +7,10 @@ from collections.abc import Callable, Iterator
 from enum import IntEnum
 from types import FrameType
 
+_SIGNALS = [
+    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGUSR1") if hasattr(signal, name)
+]
+
 
 class Request(IntEnum):
     """In order of urgency."""
@@ -44,9 +48,15 @@ class Alarm:
 
     def catch_all(self) -> None:
         """For the command, which owns its process."""
-        for name in ("SIGINT", "SIGTERM", "SIGUSR1"):
-            if hasattr(signal, name):
-                signal.signal(getattr(signal, name), self._ring)
+        for number in _SIGNALS:
+            signal.signal(number, self._ring)
+            if hasattr(signal, "siginterrupt"):  # MPI_Init fails if one of its calls is cut short
+                signal.siginterrupt(number, False)
+
+    def ignore_all(self) -> None:
+        """For the command's end. Python drops its handlers as it exits, and a signal would kill."""
+        for number in _SIGNALS:
+            signal.signal(number, signal.SIG_IGN)
 
     @contextlib.contextmanager
     def catching_ctrl_c(self) -> Iterator[None]:

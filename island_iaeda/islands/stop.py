@@ -9,6 +9,9 @@ from island_iaeda.islands.archipelago import Archipelago
 from island_iaeda.islands.signals import Alarm, Request
 from island_iaeda.settings import Limits
 
+PAUSES = ("interrupted", "signal", "stop_after")
+"""The reasons that leave a run unfinished."""
+
 
 @dataclass
 class Clock:

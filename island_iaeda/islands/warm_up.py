@@ -1,17 +1,18 @@
 """Compile the kernels if the cache lacks them: on one rank, while all others wait."""
 
 import contextlib
+import math
 import time
 
-import filelock
 import numpy as np
 
 from island_iaeda.arrays import NONE, ints
+from island_iaeda.formats.locks import locked
 from island_iaeda.immune.island import ImmuneIsland
 from island_iaeda.immune.schedule import Budget
 from island_iaeda.islands.archipelago import Archipelago
 from island_iaeda.islands.signals import Alarm
-from island_iaeda.jit.cache import cache_folder
+from island_iaeda.jit import cache
 from island_iaeda.jit.simd import ROW
 from island_iaeda.problem.generated import generate
 from island_iaeda.problem.graph import Layout, build_graph, lay_out
@@ -21,7 +22,7 @@ from island_iaeda.settings import Limits, Settings
 
 def warm_up(archipelago: Archipelago, observer: Observer, alarm: Alarm) -> float:
     """Returns the seconds spent compiling."""
-    if archipelago.gather(_kernels_are_cached()).all():
+    if archipelago.gather(cache.is_complete()).all():
         return 0.0
     started = time.monotonic()
     observer.notice(
@@ -33,23 +34,14 @@ def warm_up(archipelago: Archipelago, observer: Observer, alarm: Alarm) -> float
     return time.monotonic() - started
 
 
-def _kernels_are_cached() -> bool:
-    folder = cache_folder()
-    return folder is not None and (folder / "complete").exists()
-
-
 def _compile_kernels() -> None:
     """numba's own writes take no lock, and ranks that compile at once can corrupt its cache."""
-    folder = cache_folder()
-    with contextlib.ExitStack() as held:
-        if folder is not None:
-            with contextlib.suppress(OSError, NotImplementedError):  # a file system with no locks
-                held.enter_context(filelock.FileLock(folder / "lock"))
-        if not _kernels_are_cached():
-            lay_out(generate("uniform:20"))
-            load_search_kernels()
-            if folder is not None:
-                (folder / "complete").touch()
+    folder = cache.cache_folder()
+    with locked(folder / "lock", math.inf) if folder else contextlib.nullcontext():
+        if not cache.is_complete():
+            with cache.filling():
+                lay_out(generate("uniform:20"))
+                load_search_kernels()
 
 
 def load_search_kernels() -> None:

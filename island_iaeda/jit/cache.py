@@ -4,8 +4,10 @@ numba notices a change only in the file of the cached function, not in the files
 So the folder is named after all kernel sources, and a stale kernel is never found.
 """
 
+import contextlib
 import functools
 import hashlib
+import json
 import os
 import sys
 import tempfile
@@ -32,6 +34,40 @@ def cache_folder() -> Path | None:
             continue
         return folder
     return None
+
+
+def is_complete() -> bool:
+    """Is every file as it was after compiling? Scratch space is purged, and disks fill up."""
+    folder = cache_folder()
+    sizes = {} if folder is None else _manifest(folder)
+    return bool(folder and sizes and sizes.items() <= _sizes(folder).items())
+
+
+@contextlib.contextmanager
+def filling() -> Iterator[None]:
+    """Drop every file that the manifest does not vouch for, and list those there are afterwards."""
+    folder = cache_folder()
+    if folder is not None:
+        for name, _ in _sizes(folder).items() - _manifest(folder).items():
+            (folder / name).unlink(missing_ok=True)
+    yield
+    if folder is not None:
+        (folder / "manifest").write_text(json.dumps(_sizes(folder)))
+
+
+def _sizes(folder: Path) -> dict[str, int]:
+    sizes = {}
+    for path in folder.glob("*/*.nb[ic]"):
+        with contextlib.suppress(FileNotFoundError):  # another process is mending the cache
+            sizes[str(path.relative_to(folder))] = path.stat().st_size
+    return sizes
+
+
+def _manifest(folder: Path) -> dict[str, int]:
+    try:
+        return json.loads((folder / "manifest").read_text())
+    except (OSError, ValueError):
+        return {}
 
 
 def _roots() -> Iterator[Path]:

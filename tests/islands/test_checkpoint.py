@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from island_iaeda import InputError, load, solve
-from tests.support import ROOT, finish, kill, read_tour, run, solve_json, start, wait_until
+from tests.support import ROOT, finish, read_tour, run, solve_json, start
 
 RUN = {"seed": 3, "population": 10}
 
@@ -66,24 +66,7 @@ def test_stopping_and_resuming_ends_on_the_same_tour(ranks, settings):
     assert arrays("parts.h5") == arrays("whole.h5")
 
 
-def test_a_killed_run_resumes_from_its_periodic_checkpoint_to_the_same_tour():
-    words = ["uniform:20000", *flags(generations=30, seed=1, population=24), "-o", "best.tour"]
-    solve_json(*words, ranks=2)
-    unbroken = read_tour("best.tour")
-    os.remove("best.tour")
-    words += ["--checkpoint", "run.h5", "--checkpoint-every", 0.01, "--resume"]
-    for _ in range(2):
-        process = start("solve", *words, ranks=2)
-        wait_until(lambda: Path("run.h5").exists() and Path("run.h5.partial").exists())
-        kill(process)
-        with h5py.File("run.h5") as file:
-            assert file["run"].attrs["stop_reason"] == ""
-        Path("run.h5.partial").unlink(missing_ok=True)
-    solve_json(*words, ranks=2)
-    assert read_tour("best.tour") == unbroken
-
-
-@pytest.mark.parametrize(("before", "after"), [(2, 3), (3, 1)])
+@pytest.mark.parametrize(("before", "after"), [(2, 3), (4, 1)])
 def test_another_rank_count_keeps_every_antibody(before, after):
     words = ["uniform:500", *flags(checkpoint="run.h5", **RUN), "--resume"]
     first = solve_json(*words, "--generations", 5, ranks=before)

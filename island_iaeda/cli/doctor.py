@@ -1,0 +1,51 @@
+"""`island-iaeda doctor`."""
+
+import contextlib
+import dataclasses
+import json
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import click
+
+from island_iaeda.cli import options
+from island_iaeda.cli.exit_codes import FINISHED
+from island_iaeda.cli.invocation import Invocation
+from island_iaeda.islands.archipelago import Archipelago
+from island_iaeda.islands.launcher import world_if_any
+
+if TYPE_CHECKING:
+    from island_iaeda.islands.diagnosis import Diagnosis
+
+
+@click.command()
+@options.as_json
+@click.pass_obj
+def doctor(invocation: Invocation, as_json: bool) -> int:
+    """Check this machine or, under a launcher, all ranks. Compiles the kernels."""
+    from island_iaeda.islands.diagnosis import diagnose
+
+    with contextlib.closing(invocation.observer()) as observer:
+        archipelago = invocation.archipelago
+        if archipelago.size == 1:
+            archipelago = Archipelago(world_if_any())
+        found = diagnose(archipelago, observer, invocation.alarm)
+    click.echo(json.dumps(dataclasses.asdict(found)) if as_json else "\n".join(_lines(found)))
+    return FINISHED
+
+
+def _lines(found: "Diagnosis") -> Iterator[str]:
+    no_library = "none. One process works; for more, load an MPI module or install [mpich]."
+    yield f"MPI library: {found.mpi_library or no_library}"
+    yield f"ranks: {found.ranks}"
+    for host in found.hosts:
+        yield (
+            f"host {host.name}: {host.ranks} of the ranks, {host.cores} cores, "
+            f"{host.available_bytes / 1e9:.1f} GB of memory available"
+        )
+        yield f"  kernel cache: {host.kernel_cache or 'no writable folder; set ISLAND_IAEDA_CACHE'}"
+    compiled = f"compiled in {found.compile_seconds:.0f} s" if found.compile_seconds else "cached"
+    yield f"kernels: {compiled}"
+    if found.mpi_library:
+        size, milliseconds = found.allreduce_bytes / 1e6, 1000 * found.allreduce_seconds
+        yield f"allreduce: correct, {size} MB in {milliseconds:.1f} ms"

@@ -1,0 +1,41 @@
+"""Run a job for `solve` or `resume`, and print its result."""
+
+import contextlib
+import json
+
+import click
+
+from island_iaeda.cli.exit_codes import exit_code
+from island_iaeda.cli.invocation import Invocation
+from island_iaeda.job import Job
+from island_iaeda.reports.progress import describe_length
+from island_iaeda.result import Result
+
+
+def run_and_print(
+    invocation: Invocation, instance: str | None, job: Job, as_json: bool, quiet: bool
+) -> int:
+    from island_iaeda.islands.run import run_job  # imports numba, which is slow
+    from island_iaeda.islands.stop import Clock
+
+    archipelago, clock = invocation.archipelago, Clock(invocation.started)
+    with contextlib.closing(invocation.observer(quiet)) as observer:
+        result = run_job(instance, job, archipelago, observer, clock, invocation.alarm)
+        spent = ", ".join(f"{what} {s:.1f} s" for what, s in result.time_spent._asdict().items())
+        observer.notice(f"time spent: {spent}")
+    with archipelago.jointly():  # stdout may be a full disk
+        click.echo(_as_json(result) if as_json else _as_line(result))
+    return exit_code(result.stop_reason)
+
+
+def _as_json(result: Result) -> str:
+    facts = {key: value for key, value in vars(result).items() if key != "tour"}
+    return json.dumps(facts | {"time_spent": result.time_spent._asdict()})
+
+
+def _as_line(result: Result) -> str:
+    return (
+        f"{result.name}: {describe_length(result.length, result.gap_percent)}  "
+        f"({result.generations} generations, {result.seconds:.1f} s, seed {result.seed}, "
+        f"stop reason: {result.stop_reason})"
+    )

@@ -1,0 +1,81 @@
+"""A lock on a path, which the system releases when its holder dies, however it dies.
+
+A lock that rests on a file's mere presence would let a killed job block its own requeue. So on a
+file system without `flock` there is no lock at all.
+"""
+
+import contextlib
+import os
+import socket
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TextIO
+
+
+class Taken(Exception):
+    """Another live process holds the lock. The message says which."""
+
+
+@contextlib.contextmanager
+def locked(path: Path, patience: float) -> Iterator[bool]:
+    """Hold the lock, waiting for it some seconds at most. Yields False if there are no locks."""
+    try:
+        file = _acquire(path, time.monotonic() + patience)
+    except (OSError, ImportError):
+        file = None
+    try:
+        yield file is not None
+    finally:
+        with contextlib.suppress(OSError):
+            path.unlink()
+        if file is not None:
+            with contextlib.suppress(OSError):  # on a full disk, the holder's name is lost
+                file.close()
+
+
+def holder(path: Path) -> str | None:
+    """Who holds the lock, if anyone does. Writes nothing."""
+    with contextlib.suppress(OSError, ImportError), path.open() as file:
+        if not _try_lock(file, shared=True):
+            return file.read() or "another process"
+    return None
+
+
+def _acquire(path: Path, deadline: float) -> TextIO:
+    while True:
+        with contextlib.ExitStack() as on_failure:
+            file = on_failure.enter_context(path.open("a+"))
+            if _try_lock(file, shared=False) and _is_still_at(path, file):
+                on_failure.pop_all()
+                _sign(file)
+                return file
+        if time.monotonic() > deadline:
+            raise Taken(holder(path) or "another process")
+        time.sleep(0.05)
+
+
+def _try_lock(file: TextIO, shared: bool) -> bool:
+    import fcntl  # Windows has none
+
+    try:
+        fcntl.flock(file, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    return True
+
+
+def _is_still_at(path: Path, file: TextIO) -> bool:
+    """The last holder may have removed the file between our opening it and locking it."""
+    try:
+        return os.path.samestat(path.stat(), os.fstat(file.fileno()))
+    except FileNotFoundError:
+        return False
+
+
+def _sign(file: TextIO) -> None:
+    job = f", SLURM job {os.environ['SLURM_JOB_ID']}" if "SLURM_JOB_ID" in os.environ else ""
+    with contextlib.suppress(OSError):
+        file.truncate(0)
+        file.write(f"process {os.getpid()} on {socket.gethostname()}{job}")
+        file.flush()

@@ -1,0 +1,92 @@
+"""Was this process started by mpirun or srun, and does that launcher match the MPI library?"""
+
+import os
+from collections.abc import Callable
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from island_iaeda.errors import InputError
+
+if TYPE_CHECKING:
+    from mpi4py.MPI import Intracomm
+
+# What MPICH and its relatives, Open MPI and srun tell a process. SLURM_NTASKS is left out, since
+# a batch script that runs one process on purpose has it too.
+_SIZE_VARIABLES = (
+    "PMI_SIZE",
+    "OMPI_COMM_WORLD_SIZE",
+    "MV2_COMM_WORLD_SIZE",
+    "SLURM_STEP_NUM_TASKS",
+)
+_RANK_VARIABLES = (
+    "PMI_RANK",
+    "OMPI_COMM_WORLD_RANK",
+    "PMIX_RANK",
+    "MV2_COMM_WORLD_RANK",
+    "PALS_RANKID",
+)
+_REMEDY = (
+    "Use that library's own mpirun, pass srun the matching option (--mpi=pmi2 for MPICH, "
+    "--mpi=pmix for Open MPI), or name the launcher's library in MPI4PY_LIBMPI."
+)
+
+
+def launched_rank() -> int:
+    """This process's rank by its launcher's word, for when MPI cannot be asked."""
+    step = ("SLURM_PROCID",) if "SLURM_STEP_NUM_TASKS" in os.environ else ()
+    return next((int(os.environ[v]) for v in (*_RANK_VARIABLES, *step) if v in os.environ), 0)
+
+
+def launched_world(warn: Callable[[str], None]) -> "Intracomm | None":
+    """All ranks that the launcher started, or None if this process runs alone."""
+    size = next((int(os.environ[v]) for v in _SIZE_VARIABLES if v in os.environ), None)
+    if size == 1 or (size is None and not any(v in os.environ for v in _RANK_VARIABLES)):
+        return None
+    if (mpi := _load_mpi()) is None:
+        raise InputError(
+            "started by an MPI launcher, but no MPI library can be loaded. Load your site's MPI "
+            "module, or install this package with its [mpich] extra."
+        )
+    library = mpi.get_vendor()[0]
+    mismatch = InputError(
+        f"the launcher started {size} ranks, but they cannot see each other through {library}. "
+        f"{_REMEDY}"
+    )
+    # A library may abort as it starts, with no word of the cause. So speak first.
+    if "OMPI_COMM_WORLD_SIZE" in os.environ and library != "Open MPI":
+        raise mismatch
+    if "SLURM_STEP_NUM_TASKS" in os.environ and _is_unusual_under_srun(library):
+        warn(f"{library} may not start under this srun. If it fails: {_REMEDY}")
+    world = _start(mpi)
+    if size is not None and world.size == 1:
+        raise mismatch
+    return world
+
+
+def world_if_any() -> "Intracomm | None":
+    """For a process that runs alone. None if no MPI library can be loaded."""
+    mpi = _load_mpi()
+    return None if mpi is None else _start(mpi)
+
+
+def _is_unusual_under_srun(library: str) -> bool:
+    """Open MPI usually needs PMIx, and the others usually lack it. A site may build otherwise."""
+    pmix = "PMIX_RANK" in os.environ and "PMI_RANK" not in os.environ
+    return pmix != (library == "Open MPI")
+
+
+def _load_mpi() -> ModuleType | None:
+    import mpi4py
+
+    mpi4py.rc(initialize=False, finalize=True)
+    try:
+        from mpi4py import MPI
+    except (ImportError, RuntimeError):
+        return None
+    return MPI
+
+
+def _start(mpi: ModuleType) -> "Intracomm":
+    if not mpi.Is_initialized():
+        mpi.Init_thread(mpi.THREAD_FUNNELED)
+    return mpi.COMM_WORLD

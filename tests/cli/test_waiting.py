@@ -1,0 +1,79 @@
+"""`resume`, `status` and `doctor`."""
+
+import json
+import os
+import socket
+from pathlib import Path
+
+import pytest
+
+from island_iaeda import load, solve
+from tests.support import euclidean_length, kill, read_tour, run, solve_json, start, wait_until
+
+
+def status(*words):
+    done = run("status", "run.h5", "--json", *words)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+def test_resume_needs_only_the_checkpoint_and_extends_a_finished_run():
+    first = solve("uniform:3000", generations=3, checkpoint="run.h5", learning_rate=0.5)
+    same = json.loads(run("resume", "run.h5", "--json").stdout)
+    assert (same["length"], same["generations"]) == (first.length, first.generations)
+    longer = json.loads(run("resume", "run.h5", "--json", "--generations", 40, ranks=2).stdout)
+    assert longer["generations"] == 40 and longer["length"] < first.length
+    limit = longer["seconds"] + 3
+    longest = json.loads(run("resume", "run.h5", "--json", "--time-limit", limit).stdout)
+    assert longest["seconds"] >= limit and longest["length"] <= longer["length"]
+
+
+def test_resume_refuses_more_ranks_than_the_population_can_serve():
+    solve("uniform:100", generations=2, population=5, checkpoint="run.h5")
+    done = run("resume", "run.h5", ranks=3)
+    assert done.returncode == 2 and "population of 5 cannot serve 3 islands" in done.stderr
+
+
+@pytest.mark.parametrize("command", ["resume", "status"])
+def test_a_missing_checkpoint_is_named_and_nothing_is_left_behind(command):
+    done = run(command, "run.h5")
+    assert (done.returncode, done.stderr) == (2, "error: run.h5: there is no such checkpoint\n")
+    assert os.listdir() == []
+
+
+def test_status_agrees_with_the_result_and_writes_the_best_tour():
+    words = ["uniform:400", "--generations", 6, "--population", 7, "--checkpoint", "run.h5"]
+    result, found = solve_json(*words, ranks=2), status("-o", "best.tour")
+    assert {key: found[key] for key in result if key != "time_spent"}.items() <= result.items()
+    assert found["state"] == "finished"
+    assert [island["antibodies"] for island in found["island_states"]] == [4, 3]
+    assert min(island["length"] for island in found["island_states"]) == result["length"]
+    tour = [city - 1 for city in read_tour("best.tour")]
+    assert euclidean_length(load("uniform:400").numbers, tour) == result["length"]
+    assert run("status", "run.h5", ranks=2).stdout.count("generation 6 of 6") == 1
+    assert "would overwrite the checkpoint" in run("status", "run.h5", "-o", "run.h5").stderr
+
+
+def test_status_reads_a_job_that_is_saving_all_the_time_and_tells_when_it_was_killed():
+    words = ["uniform:5000", "--time-limit", "1h", "--checkpoint", "run.h5"]
+    process = start("solve", *words, "--checkpoint-every", 0.001)
+    wait_until(Path("run.h5").exists)
+    seen = [status() for _ in range(3)]
+    kill(process)
+    assert [found["state"] for found in seen] == ["running"] * 3
+    assert seen[0]["seconds"] < seen[2]["seconds"]
+    assert status()["state"] == "killed"
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_doctor_reports_the_library_the_ranks_and_the_host(ranks):
+    done = run("doctor", ranks=ranks)
+    assert done.returncode == 0, done.stderr
+    for fact in "MPICH", f"ranks: {ranks}", socket.gethostname(), "GB", "allreduce: correct":
+        assert done.stdout.count(fact) >= 1
+
+
+def test_doctor_says_when_there_is_no_mpi_library():
+    done = run("doctor", env={"MPI4PY_LIBMPI": "/no/such/libmpi.so"})
+    assert done.returncode == 0 and "MPI library: none" in done.stdout
+    assert "allreduce" not in done.stdout
