@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 import island_iaeda
-from hpc.benchmarks import ablation, quality, scaling, side_by_side
+from hpc.benchmarks import ablation, cluster, quality, scaling, side_by_side
 from hpc.benchmarks.runner import Runner
 
 SUITES = {
@@ -16,6 +16,8 @@ SUITES = {
     "tsplib": quality.tsplib,
     "ranks": scaling.ranks,
     "cities": scaling.cities,
+    "overheads": cluster.overheads,
+    "many-ranks": cluster.many_ranks,
     "parts": ablation.parts,
     "parts-16": ablation.parts_on_16_ranks,
 }

@@ -1,0 +1,69 @@
+"""What matters on a cluster: where the time goes, what a stop costs, and what more ranks change."""
+
+import json
+import signal
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+from hpc.benchmarks.runner import US, Run, Runner, launcher
+from hpc.benchmarks.table import Table, mean_gap, verdict
+
+LARGE = "mona-lisa100K"
+
+
+def overheads(runner: Runner) -> Table:
+    """On two ranks: a run with a limit of three days, stopped by USR1 and resumed."""
+    rows = []
+    with tempfile.TemporaryDirectory(dir=runner.folder) as scratch:
+        checkpoint = Path(scratch) / "run.h5"
+        flags = ["--time-limit", "3d", "--seed", "1", "--checkpoint", checkpoint, "--resume"]
+        for seconds in (2.5, 25, 120):
+            result, stopping = _signalled([runner.source(LARGE), *flags], seconds)
+            spent = result["time_spent"]
+            overhead = 100 * (spent["exchange"] + spent["waiting"]) / max(sum(spent.values()), 1)
+            rows.append(
+                [
+                    f"{seconds} s",
+                    result["population"],
+                    *(f"{spent[what]:.2f} s" for what in ("search", "exchange", "waiting")),
+                    f"{overhead:.1f}%: {verdict(overhead < 10)}",
+                    f"{checkpoint.stat().st_size / 1e6:.0f} MB",
+                    f"{spent['saving']:.2f} s: {verdict(spent['saving'] < 2)}",
+                    f"{stopping:.2f} s: {verdict(stopping < 5)}",
+                ]
+            )
+    columns = ["USR1 after", "Population", "Search", "Exchange", "Waiting", "Those two (under 10%)"]
+    return Table([*columns, "Checkpoint", "Save (under 2 s)", "Signal to exit (under 5 s)"], rows)
+
+
+def _signalled(words: list[Any], seconds: float) -> tuple[dict[str, Any], float]:
+    command = [*launcher(2), US, "solve", *words, "--quiet", "--json"]
+    process = subprocess.Popen(command, stdout=subprocess.PIPE)
+    time.sleep(seconds)
+    process.send_signal(signal.SIGUSR1)
+    signalled = time.monotonic()
+    output = process.communicate()[0]
+    if process.returncode != 75:
+        raise RuntimeError(f"{command} exited {process.returncode}")
+    return json.loads(output), time.monotonic() - signalled
+
+
+def many_ranks(runner: Runner) -> Table:
+    """By equal generations, so the ranks may outnumber the cores."""
+    quality, rows = "--population 96 --generations 97", []
+    for ranks in (2, 32):
+        outcomes = [runner(Run("ja9847", seed, None, ranks, quality)) for seed in (1, 2, 3)]
+        checkpoint = runner.folder / "many-ranks.h5"
+        flags = f"--population {2 * ranks} --generations 2 --checkpoint {checkpoint}"
+        peak = runner(Run(LARGE, 1, None, ranks, flags)).megabytes
+        checkpoint.unlink(missing_ok=True)
+        gaps = ", ".join(f"{outcome.gap:.4f}%" for outcome in outcomes)
+        rows.append([ranks, gaps, f"{mean_gap(outcomes):.4f}%", f"{peak:.0f} MB"])
+    remark = (
+        f"Gaps are on ja9847 with `{quality}`. The peak is of the largest rank, on {LARGE} with "
+        "two antibodies a rank, through two generations and a save."
+    )
+    return Table(["Ranks", "Gap of each seed", "Mean", "Peak memory"], rows, remark)

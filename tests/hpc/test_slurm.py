@@ -1,0 +1,124 @@
+import json
+from pathlib import Path
+
+import psutil
+import pytest
+
+from tests.support import open_mpi, read_tour, run, solve_json, wait_until
+
+RUN = ["uniform:20000", "--generations", 60, "--population", 12, "--seed", 1]
+ENDLESS = ["uniform:20000", "--time-limit", "1h"]
+
+
+def log(name="job"):
+    return "".join(path.read_text() for path in Path(name).glob("*.log"))
+
+
+def wait_for_search(name="job", times=1):
+    wait_until(lambda: log(name).count("islands, seed") >= times)
+
+
+def site(launcher):
+    return {"LAUNCHER": launcher, **(open_mpi() if "pmix" in launcher or "." in launcher else {})}
+
+
+@pytest.fixture(scope="module")
+def unbroken(tmp_path_factory):
+    tour = tmp_path_factory.mktemp("unbroken") / "best.tour"
+    solve_json(*RUN, "-o", tour, ranks=2)
+    return read_tour(tour)
+
+
+@pytest.mark.parametrize(
+    ("launcher", "signal"),
+    [
+        ("srun --mpi=pmi2", "USR1"),
+        ("mpirun", "USR1"),
+        ("srun --mpi=pmix", "USR1"),
+        ("mpirun.openmpi", "TERM"),
+    ],
+)
+def test_a_warned_job_saves_requeues_and_ends_on_the_unbroken_tour(
+    cluster, unbroken, launcher, signal
+):
+    job = cluster.submit("submit", "job", "solve", *RUN, **site(launcher))
+    wait_for_search()
+    cluster.signal(job, signal)
+    assert cluster.outcomes(job) == [("COMPLETED", 1)], log()
+    assert "resumed at generation" in log() and "warning" not in log()
+    assert read_tour("job/best.tour") == unbroken
+    assert json.loads(Path("job/result.json").read_text())["islands"] == 2
+
+
+@pytest.mark.parametrize("launcher", ["srun --mpi=pmi2", "mpirun"])
+def test_a_job_that_is_warned_while_it_compiles_requeues(cluster, launcher):
+    cold = {"ISLAND_IAEDA_CACHE": "cache", "LAUNCHER": launcher}
+    job = cluster.submit("submit", "job", "solve", *RUN, **cold)
+    wait_until(lambda: "compiling" in log())
+    cluster.signal(job)
+    wait_until(lambda: "requeueing" in log() or "ended" in log())
+    wait_until(lambda: cluster.run("squeue", "-hj", job, "-O", "RestartCnt") != "0", pause=0.3)
+    cluster.run("scancel", job)
+    assert cluster.outcomes(job) == [("CANCELLED", 1)], log()
+    assert "Traceback" not in log()
+
+
+def test_a_job_that_is_warned_before_it_launches_requeues_up_to_its_limit(cluster):
+    Path("site.sh").write_text(
+        f"source {Path(__file__).parents[2]}/hpc/slurm/site.sh\n"
+        "load_environment() { kill -USR1 $$; }\n"
+    )
+    job = cluster.submit(
+        "submit", "job", "solve", *RUN, ISLAND_IAEDA_SITE="./site.sh", MOST_REQUEUES="1"
+    )
+    assert cluster.outcomes(job) == [("FAILED", 1)], log()
+    assert "not requeued, after 1 times" in log()
+
+
+def test_a_job_with_bad_input_is_not_requeued(cluster):
+    job = cluster.submit("mona-lisa100K", INSTANCES="nowhere")
+    assert cluster.outcomes(job) == [("FAILED", 0)]
+    assert "nowhere/mona-lisa100K.tsp: cannot be read" in log("mona-lisa100K")
+
+
+def test_a_job_whose_rank_dies_fails_and_is_not_requeued(cluster):
+    job = cluster.submit("submit", "job", "solve", *ENDLESS)
+    wait_for_search()
+    holder = Path("job/run.h5.lock").read_text()
+    psutil.Process(int(holder.split()[1])).kill()
+    assert cluster.outcomes(job) == [("FAILED", 0)], log()
+
+
+def test_a_cancelled_job_saves_and_is_not_requeued(cluster):
+    job = cluster.submit("submit", "job", "solve", *ENDLESS)
+    wait_for_search()
+    assert f"SLURM job {job}" in Path("job/run.h5.lock").read_text()
+    cluster.run("scancel", job)
+    assert cluster.outcomes(job) == [("CANCELLED", 0)], log()
+    assert "paused (signal)" in run("status", "job/run.h5").stdout
+
+
+@pytest.mark.parametrize(
+    ("plugin", "library"), [("none", "MPICH"), ("pmix", "MPICH"), ("pmi2", "Open MPI")]
+)
+def test_srun_with_the_wrong_plugin_fails_and_names_the_right_one(cluster, plugin, library):
+    env = open_mpi() if library == "Open MPI" else {}
+    job = cluster.submit("submit", "job", "solve", *RUN, LAUNCHER=f"srun --mpi={plugin}", **env)
+    assert cluster.outcomes(job) == [("FAILED", 0)]
+    assert f"for {library}" in log() and "generation" not in log()
+
+
+def test_the_ready_job_solves_its_instance(cluster, instances):
+    job = cluster.submit("ja9847", "--time-limit", 3, INSTANCES=str(instances / "tsp"))
+    assert cluster.outcomes(job) == [("COMPLETED", 0)], log("ja9847")
+    assert json.loads(Path("ja9847/result.json").read_text())["best_known"] == 491924
+
+
+def test_an_array_runs_each_seed_and_requeues_only_the_task_that_was_warned(cluster):
+    job = cluster.submit("seeds", "7-8", "job", *RUN[:-2])
+    wait_for_search(times=2)
+    cluster.signal(f"{job}_8")
+    assert cluster.outcomes(job) == [("COMPLETED", 0), ("COMPLETED", 1)], log()
+    for seed in 7, 8:
+        result = json.loads(Path(f"job/seed-{seed}/result.json").read_text())
+        assert (result["seed"], result["generations"]) == (seed, 60)
