@@ -1,5 +1,8 @@
 """The errors of a run. Each is raised on all ranks at once, and names its cause in one line."""
 
+import difflib
+from collections.abc import Iterable
+
 
 class InputError(ValueError):
     """A file, setting or path that cannot be used."""
@@ -7,3 +10,10 @@ class InputError(ValueError):
 
 class IslandError(RuntimeError):
     """A failure that is not the input's fault, such as running out of memory or disk."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A question to end a message with, if a known name is close to the word. Else nothing."""
+    names = {name.lower(): name for name in known}
+    close = difflib.get_close_matches(word.lower(), names, n=1)
+    return f" Did you mean {names[close[0]]}?" if close else ""

@@ -1,9 +1,17 @@
 """What an algorithm must offer to run on the islands."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from island_iaeda.arrays import Array, Ints, Longs
+from island_iaeda.errors import InputError
+from island_iaeda.settings import Limits
+
+
+class Budget(NamedTuple):
+    limits: Limits
+    islands: int
+    memory: int  # bytes for each island
 
 
 @dataclass(frozen=True)
@@ -35,7 +43,10 @@ class Island(Protocol):
     def best_tour(self) -> Ints: ...
 
     def evolve(self) -> bool:
-        """Work for a fraction of a second. True, on all islands alike, if a generation ended."""
+        """Work for a fraction of a second. True, on all islands alike, once a generation.
+
+        That is when the islands exchange migrants and counts.
+        """
 
     def emigrants(self) -> Ints:
         """The antibodies that leave, one a row, and as many on every island."""
@@ -62,3 +73,16 @@ class Island(Protocol):
 def share_of(population: int, islands: int, rank: int) -> int:
     """How many antibodies an island holds. The first islands take what does not divide."""
     return population // islands + (rank < population % islands)
+
+
+def check_population(size: int, island_bytes: int, budget: Budget) -> None:
+    if size < 2 * budget.islands:
+        raise InputError(
+            f"a population of {size} cannot serve {budget.islands} islands, "
+            "since each needs at least 2 antibodies"
+        )
+    if island_bytes > budget.memory:
+        raise InputError(
+            f"a population of {size} needs {island_bytes / 1e9:.1f} GB on each island, "
+            f"and only {budget.memory / 1e9:.1f} GB is available"
+        )

@@ -3,10 +3,13 @@
 import os
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any, TypeAlias, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, Unpack
 
-from island_iaeda.errors import InputError
-from island_iaeda.settings import Limits, Settings, seconds
+from island_iaeda.errors import InputError, suggestion
+from island_iaeda.settings import ALGORITHMS, Limits, Settings, flag, seconds
+
+if TYPE_CHECKING:
+    from island_iaeda.paper.variants import Variant
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -21,13 +24,16 @@ class Options(TypedDict, total=False):
     target: float | None
     seed: int | None
     population: int | None
-    algorithm: str | None
+    algorithm: "str | Variant | None"
     learning_rate: float | None
     model_interval: int | None
     migration_interval: int | None
     migrants: int | None
     sampling: float | None
     hypermutation: float | None
+    initial_antibodies: int | None
+    clones: int | None
+    mutation_split: float | None
     output: PathLike | None
     checkpoint: PathLike | None
     checkpoint_every: float | str | None
@@ -44,6 +50,8 @@ class Job:
     checkpoint_every: float
     resume: bool
     stop_after: float | None
+    variant: "Variant | None"  # the user's own algorithm
+    save_at_the_end: bool = True  # False for a checkpoint that only bridges a pause
 
 
 def plan(**options: Unpack[Options]) -> Job:
@@ -52,7 +60,9 @@ def plan(**options: Unpack[Options]) -> Job:
     given: dict[str, Any] = {k: v for k, v in options.items() if v is not None and v is not False}
     for name in ("resume", "checkpoint_every", "stop_after"):
         if name in given and "checkpoint" not in given:
-            raise InputError(f"--{name.replace('_', '-')} needs --checkpoint, to name the file")
+            raise InputError(f"{flag(name)} needs --checkpoint, to name the file")
+    if variant := _own_variant(given.get("algorithm")):
+        given["algorithm"] = variant.name
     chosen = {field.name: given[field.name] for field in fields(Settings) if field.name in given}
     Settings(**{"seed": 0, **chosen})  # checks them
     time_limit = seconds(given.get("time_limit"), "the time limit")
@@ -65,4 +75,19 @@ def plan(**options: Unpack[Options]) -> Job:
         checkpoint_every=every or CHECKPOINT_EVERY,
         resume=bool(given.get("resume")),
         stop_after=seconds(given.get("stop_after"), "the time to stop after"),
+        variant=variant,
     )
+
+
+def _own_variant(algorithm: object) -> "Variant | None":
+    """None for one of ours."""
+    if algorithm is None or algorithm in ALGORITHMS:
+        return None
+    from island_iaeda.paper.variants import VARIANTS, Variant
+
+    if not isinstance(algorithm, Variant):
+        known, close = ", ".join(ALGORITHMS), suggestion(str(algorithm), ALGORITHMS)
+        raise InputError(f"the algorithm {algorithm!r} is unknown (known: {known}).{close}")
+    if algorithm.name in ALGORITHMS and algorithm != VARIANTS.get(algorithm.name):
+        raise InputError(f"a variant of one's own needs another name than {algorithm.name!r}")
+    return algorithm

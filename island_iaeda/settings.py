@@ -9,7 +9,12 @@ from typing import Any
 
 from island_iaeda.errors import InputError
 
-ALGORITHMS = ("ia-eda",)
+DEFAULT_ALGORITHM = "ia-eda"
+PUBLISHED = ("ia", "ia-r", "ia-umda", "ia-pbil", "ia-riumda", "ia-ripbil")
+ALGORITHMS = (*PUBLISHED, DEFAULT_ALGORITHM)
+
+_DEFAULT_ONLY = ("sampling", "hypermutation")
+_PUBLISHED_ONLY = ("initial_antibodies", "clones", "mutation_split")
 
 _UNITS = {"": 1, "s": 1, "m": 60, "h": 3600, "d": 86400}
 
@@ -19,7 +24,7 @@ class Settings:
     """A resumed run must keep these."""
 
     seed: int
-    algorithm: str = "ia-eda"
+    algorithm: str = DEFAULT_ALGORITHM
     population: int | None = None  # of all islands together; None fits it to the limits
     learning_rate: float = 0.9
     model_interval: int = 1  # generations between allreduces; 0 for none
@@ -27,11 +32,11 @@ class Settings:
     migrants: int | None = None  # antibodies that leave each island; None fits it to the island
     sampling: float = 1.0  # effort, as a multiple of the usual
     hypermutation: float = 1.0
+    initial_antibodies: int | None = None  # the paper's m, on each island; None for its 100
+    clones: int = 50  # its Q
+    mutation_split: float = 0.5  # the share of clones that get hypermutation
 
     def __post_init__(self) -> None:
-        if self.algorithm not in ALGORITHMS:
-            known = ", ".join(ALGORITHMS)
-            raise InputError(f"the algorithm {self.algorithm!r} is unknown (known: {known})")
         _check(self, "seed", int, 0, 2**63 - 1)
         _check(self, "population", int, 2)
         _check(self, "learning_rate", float, 0, 1)
@@ -41,6 +46,17 @@ class Settings:
             _check(self, name, int, 0)
         for name in ("sampling", "hypermutation"):
             _check(self, name, float, 0, 100)
+        _check(self, "initial_antibodies", int, 2)
+        _check(self, "clones", int, 1, 10**6)
+        _check(self, "mutation_split", float, 0, 1)
+
+
+def applies(setting: str, algorithm: str) -> bool:
+    return setting not in (_PUBLISHED_ONLY if algorithm == DEFAULT_ALGORITHM else _DEFAULT_ONLY)
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
 
 
 @dataclass(frozen=True)

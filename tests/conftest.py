@@ -8,7 +8,8 @@ from tests.support import SHARED
 
 @pytest.fixture(scope="session", autouse=True)
 def _compiled_kernels():
-    island_iaeda.solve("uniform:20", generations=1)
+    for algorithm in "ia-eda", "ia":
+        island_iaeda.solve("uniform:20", generations=1, algorithm=algorithm)
 
 
 @pytest.fixture(autouse=True)

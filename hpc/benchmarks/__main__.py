@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 import island_iaeda
-from hpc.benchmarks import ablation, cluster, quality, scaling, side_by_side
+from hpc.benchmarks import ablation, cluster, paper, quality, readings, scaling, side_by_side
 from hpc.benchmarks.runner import Runner
 
 SUITES = {
@@ -20,6 +20,10 @@ SUITES = {
     "many-ranks": cluster.many_ranks,
     "parts": ablation.parts,
     "parts-16": ablation.parts_on_16_ranks,
+    "paper": paper.gaps,
+    "paper-times": paper.times,
+    "paper-large": paper.large,
+    "readings": readings.readings,
 }
 
 

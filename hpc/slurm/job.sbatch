@@ -18,7 +18,13 @@ job=${seed:+${SLURM_ARRAY_JOB_ID}_$seed} # the last task's own id would name the
 job=${job:-$SLURM_JOB_ID}
 folder=$RUNS/$SLURM_JOB_NAME${seed:+/seed-$seed}
 mkdir -p "$folder" || exit 2
-files=(--checkpoint "$folder/run.h5" --resume --output "$folder/best.tour" --json)
+if [[ $1 == experiment ]]; then
+    files=(--results "$folder")
+    result=summary.md
+else
+    files=(--checkpoint "$folder/run.h5" --resume --output "$folder/best.tour" --json)
+    result=result.json
+fi
 command=(island-iaeda "$1" "${files[@]}" ${seed:+"--seed=$seed"} "${@:2}")
 
 read -ra launcher <<<"$LAUNCHER"
@@ -41,7 +47,7 @@ run() {
     wait $child
     code=$?
     if [[ -s $folder/result.$job ]]; then
-        mv "$folder/result.$job" "$folder/result.json"
+        mv "$folder/result.$job" "$folder/$result"
     fi
     rm -f "$folder/result.$job"
     return $code

@@ -10,6 +10,7 @@ import click
 from island_iaeda import __version__
 from island_iaeda.cli.doctor import doctor
 from island_iaeda.cli.exit_codes import BAD_INPUT, FAILED
+from island_iaeda.cli.experiment import experiment
 from island_iaeda.cli.invocation import Invocation
 from island_iaeda.cli.resume import resume
 from island_iaeda.cli.solve import solve
@@ -23,7 +24,7 @@ from island_iaeda.reports.progress import Warnings
 
 
 @click.group(
-    commands=[solve, resume, status, doctor],
+    commands=[solve, resume, status, doctor, experiment],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="island-iaeda")

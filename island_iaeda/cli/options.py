@@ -38,3 +38,23 @@ saving = together(
     option("--checkpoint-every", "T", "Time between saves. [default: 5m]"),
     option("--stop-after", "T", "End this invocation after T, saved so that the run can go on."),
 )
+population = option(
+    "--population", "P", "Antibodies on all islands together. [default: fitted]", int
+)
+settings = together(
+    option(
+        "--learning-rate", "R", "How fast the PBIL model follows the counts. [default: 0.9]", float
+    ),
+    option(
+        "--model-interval", "G", "Generations between allreduces; 0 for none. [default: 1]", int
+    ),
+    option(
+        "--migration-interval", "G", "Generations between migrations; 0 for none. [default: 1]", int
+    ),
+    option("--migrants", "M", "Antibodies that leave each island. [default: fitted]", int),
+    option("--sampling", "X", "ia-eda: effort on sampling from the model. [default: 1]", float),
+    option("--hypermutation", "X", "ia-eda: effort on hypermutation. [default: 1]", float),
+    option("--initial-antibodies", "M", "The paper's m, on each island. [default: 100]", int),
+    option("--clones", "Q", "The paper's Q: clone size, and samples. [default: 50]", int),
+    option("--mutation-split", "S", "The paper's share of hypermutation. [default: 0.5]", float),
+)

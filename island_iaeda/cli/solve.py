@@ -16,7 +16,7 @@ from island_iaeda.settings import ALGORITHMS
 @click.argument("instance")
 @options.limits
 @option("--seed", "S", "Random seed. [default: drawn, and reported]", int)
-@option("--population", "P", "Antibodies on all islands together. [default: fitted]", int)
+@options.population
 @option("--algorithm", "A", f"One of: {', '.join(ALGORITHMS)}. [default: ia-eda]")
 @options.output
 @option("--checkpoint", "F", "Save the run to this HDF5 file, periodically and at the end.")
@@ -24,14 +24,7 @@ from island_iaeda.settings import ALGORITHMS
 @options.saving
 @options.as_json
 @options.quiet
-@option("--learning-rate", "R", "How fast the PBIL model follows the counts. [default: 0.9]", float)
-@option("--model-interval", "G", "Generations between allreduces; 0 for none. [default: 1]", int)
-@option(
-    "--migration-interval", "G", "Generations between migrations; 0 for none. [default: 1]", int
-)
-@option("--migrants", "M", "Antibodies that leave each island. [default: an eighth]", int)
-@option("--sampling", "X", "Effort on sampling from the model; 0 for none. [default: 1]", float)
-@option("--hypermutation", "X", "Effort on hypermutation; 0 for none. [default: 1]", float)
+@options.settings
 @click.pass_obj
 def solve(invocation: Invocation, instance: str, as_json: bool, quiet: bool, **given: Any) -> int:
     """Find a short tour of INSTANCE: a TSPLIB file, or a recipe such as uniform:10000.

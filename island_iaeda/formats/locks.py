@@ -8,12 +8,17 @@ import contextlib
 import os
 import socket
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TextIO
 
+from island_iaeda.errors import InputError
 
-class Taken(Exception):
+PATIENCE = 3.0
+"""Seconds to wait for a job's lock, which one that was just killed may still hold."""
+
+
+class _Taken(Exception):
     """Another live process holds the lock. The message says which."""
 
 
@@ -34,6 +39,21 @@ def locked(path: Path, patience: float) -> Iterator[bool]:
                 file.close()
 
 
+@contextlib.contextmanager
+def claimed(path: Path, lock: Path, warn: Callable[[str], None]) -> Iterator[None]:
+    """Keep other jobs off a path that the user has named."""
+    with contextlib.ExitStack() as held:
+        try:
+            exclusive = held.enter_context(locked(lock, PATIENCE))
+        except _Taken as job:
+            raise InputError(
+                f"{path}: is in use by a live job ({job}). Wait for it, or name another path."
+            ) from None
+        if not exclusive:
+            warn(f"{path}: cannot be locked, so nothing keeps a second job off it")
+        yield
+
+
 def holder(path: Path) -> str | None:
     """Who holds the lock, if anyone does. Writes nothing."""
     with contextlib.suppress(OSError, ImportError), path.open() as file:
@@ -51,7 +71,7 @@ def _acquire(path: Path, deadline: float) -> TextIO:
                 _sign(file)
                 return file
         if time.monotonic() > deadline:
-            raise Taken(holder(path) or "another process")
+            raise _Taken(holder(path) or "another process")
         time.sleep(0.05)
 
 

@@ -11,9 +11,9 @@ from island_iaeda.errors import InputError
 from island_iaeda.immune import apoptosis
 from island_iaeda.immune.maturation import Effort
 from island_iaeda.immune.memory_cell import MemoryCell
-from island_iaeda.immune.schedule import Budget, Epoch, Phase, Schedule, Standing
+from island_iaeda.immune.schedule import Epoch, Phase, Schedule, Standing
 from island_iaeda.immune.workshop import Workshop
-from island_iaeda.island import State, share_of
+from island_iaeda.island import Budget, State, check_population, share_of
 from island_iaeda.jit.random import new_random, numpy_generator
 from island_iaeda.model import pbil
 from island_iaeda.model.counts import LARGEST_POPULATION
@@ -48,7 +48,7 @@ _NO_LENGTH = 2**62
 class ImmuneIsland:
     def __init__(self, graph: Graph, settings: Settings, budget: Budget, rank: int) -> None:
         self._settings, self._islands, self._rank = settings, budget.islands, rank
-        self._cities, self._memory_bytes = len(graph.neighbours), budget.memory
+        self._cities, self._budget = len(graph.neighbours), budget
         self._check_population(settings.population or 2 * budget.islands)
         self._workshop = Workshop(graph, new_random(settings.seed, rank))
         self._schedule = Schedule(self._cities, settings.population, budget)
@@ -58,18 +58,9 @@ class ImmuneIsland:
         self.generation = 0
 
     def _check_population(self, size: int) -> None:
-        if size < 2 * self._islands:
-            raise InputError(
-                f"a population of {size} cannot serve {self._islands} islands, "
-                "since each needs at least 2 antibodies"
-            )
         if size > LARGEST_POPULATION:
             raise InputError(f"population must be at most {LARGEST_POPULATION}, not {size}")
-        if (needed := 4 * self._cities * size // self._islands) > self._memory_bytes:
-            raise InputError(
-                f"a population of {size} needs {needed / 1e9:.1f} GB on each island, "
-                f"and only {self._memory_bytes / 1e9:.1f} GB is available"
-            )
+        check_population(size, 4 * self._cities * size // self._islands, self._budget)
 
     def _make_room(self, rows: int) -> None:
         self._antibodies: Ints = np.empty((rows, self._cities), np.int32)

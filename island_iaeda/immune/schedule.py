@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple, TypeVar
 
+from island_iaeda.island import Budget
 from island_iaeda.model.counts import LARGEST_POPULATION
-from island_iaeda.settings import Limits
 
 Number = TypeVar("Number", int, float)
 
@@ -60,12 +60,6 @@ class Phase(IntEnum):
     COOLING = 1
     MERGING = 2  # the memory cell takes what the epoch found
     RESTING = 3  # between epochs; the memory cell gets any time that is left
-
-
-class Budget(NamedTuple):
-    limits: Limits
-    islands: int
-    memory: int  # bytes for each island
 
 
 class Standing(NamedTuple):

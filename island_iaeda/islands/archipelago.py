@@ -1,7 +1,7 @@
 """All talk between islands.
 
-Every method is collective, and sends buffers, never pickles. With no communicator there is one
-island, and MPI is never loaded.
+Methods are collective unless they say otherwise. They send buffers, never pickles. With no
+communicator there is one island, and MPI is never loaded.
 """
 
 import contextlib
@@ -89,10 +89,11 @@ class Archipelago:
 
     def gather(self, *figures: int) -> Array:
         """Every island's few integers, a row for each island, on all islands."""
-        mine = np.array(figures, np.int64)
-        rows = np.tile(mine, (self.size, 1))
-        if self._comm is not None:
-            self._comm.Allgather(mine, rows)
+        mine = np.array([figures], np.int64)
+        if self._comm is None:
+            return mine
+        rows = np.empty((self.size, len(figures)), np.int64)
+        self._comm.Allgather(mine, rows)
         return rows
 
     def share(self, value: Any, root: int = 0) -> Any:
@@ -123,6 +124,30 @@ class Archipelago:
             elif self.rank == destination:
                 self._comm.Recv(part, source)
 
+    def send(self, value: Any, destination: int) -> None:
+        """A JSON value, to one rank that will `receive` it."""
+        assert self._comm is not None
+        self._comm.Send(_encode(value), destination)
+
+    def caller(self) -> int | None:
+        """A rank that has sent this one a value, if any has. Not collective."""
+        if self._comm is None:
+            return None
+        from mpi4py import MPI
+
+        status = MPI.Status()
+        return status.source if self._comm.Iprobe(status=status) else None
+
+    def receive(self, source: int) -> Any:
+        from mpi4py import MPI
+
+        assert self._comm is not None
+        status = MPI.Status()
+        self._comm.Probe(source, status=status)
+        data = bytearray(status.Get_count())
+        self._comm.Recv(data, source)
+        return json.loads(data)
+
     @contextlib.contextmanager
     def jointly(self) -> Iterator[None]:
         """Run a block with no collective in it. If it raises on any island, it raises on all."""
@@ -131,7 +156,9 @@ class Archipelago:
             yield
         except Exception as error:
             failure = error
-        failed = np.flatnonzero(self.gather(failure is not None))
+        if self._comm is None and failure is None:
+            return
+        failed = self.gather(failure is not None).nonzero()[0]
         if len(failed):
             first = int(failed[0])
             mendable = isinstance(failure, InputError)

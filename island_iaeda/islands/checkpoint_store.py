@@ -3,7 +3,7 @@
 import contextlib
 import os
 import shutil
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from island_iaeda.errors import InputError
@@ -11,9 +11,6 @@ from island_iaeda.formats import locks
 from island_iaeda.formats.files import beside, replacing
 from island_iaeda.islands import checkpoint_file
 from island_iaeda.islands.checkpoint_file import Damaged, Head, Reader, Slab
-
-PATIENCE = 3.0
-"""Seconds to wait for the lock, which a job that was just killed may still hold."""
 
 
 class Store:
@@ -25,19 +22,8 @@ class Store:
         self._sound = False  # whether the file at the path is known to be whole
         self._fell_back = False
 
-    @contextlib.contextmanager
-    def claimed(self) -> Iterator[None]:
-        with contextlib.ExitStack() as held:
-            try:
-                exclusive = held.enter_context(locks.locked(self._lock, PATIENCE))
-            except locks.Taken as holder:
-                raise InputError(
-                    f"{self.path}: is in use by a live job ({holder}). "
-                    "Wait for it to end, or name another checkpoint."
-                ) from None
-            if not exclusive:
-                self._warn(f"{self.path}: cannot be locked, so nothing keeps a second job off it")
-            yield
+    def claimed(self) -> contextlib.AbstractContextManager[None]:
+        return locks.claimed(self.path, self._lock, self._warn)
 
     def holder(self) -> str | None:
         return locks.holder(self._lock)

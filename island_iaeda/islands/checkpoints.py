@@ -52,17 +52,16 @@ class Checkpoints:
             best = np.argsort(self._layout.original).astype(np.int32)[tour]
             self._island.restore(state, best if regrouped else None)
 
-    def save_if_due(self, census: Census) -> str | None:
+    def is_due(self, census: Census) -> bool:
+        """To be asked after every step, which it notes in the history."""
         if self._store is None:
-            return None
+            return False
         self._record(census)
         if self._due is None:  # count from the end of a save, however long it took
             self._due = census.invocation + self._every
         elif census.invocation >= self._due:
             self._due = None
-            tour = best_tour(self._island, self._archipelago, self._layout, census)
-            return self.save(census, tour, stop_reason="")
-        return None
+        return self._due is None
 
     def save(self, census: Census, tour: Ints, stop_reason: str) -> str | None:
         store, archipelago = self._store, self._archipelago

@@ -15,6 +15,7 @@ from island_iaeda.islands.signals import Alarm
 from island_iaeda.islands.warm_up import warm_up
 from island_iaeda.jit.cache import cache_folder
 from island_iaeda.reports.observer import Observer
+from island_iaeda.settings import ALGORITHMS
 
 COUNTS = 1_600_000
 """In the trial allreduce: as many as a run on 100,000 cities sums in each generation."""
@@ -44,7 +45,7 @@ def diagnose(archipelago: Archipelago, observer: Observer, alarm: Alarm) -> Diag
         mpi_library=archipelago.library(),
         ranks=archipelago.size,
         hosts=_hosts(archipelago),
-        compile_seconds=warm_up(archipelago, observer, alarm),
+        compile_seconds=sum(warm_up(each, archipelago, observer, alarm) for each in ALGORITHMS),
         allreduce_bytes=2 * COUNTS,
         allreduce_seconds=min(_time_allreduce(archipelago) for _ in range(3)),
     )

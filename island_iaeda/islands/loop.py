@@ -19,18 +19,20 @@ def run(
 ) -> tuple[Census, str]:
     """Search until there is a reason to stop. Returns the last census and that reason."""
     while True:
-        with watch.timing("waiting"):
-            census = stop.census(island, archipelago)
-            with archipelago.jointly():
-                island.steer(census.reports, census.seconds)
+        census = stop.census(island, archipelago)
+        with archipelago.jointly():
+            island.steer(census.reports, census.seconds)
         if reason := stop.reason(island, census):
             return census, reason
         between_steps(census)
-        with watch.timing("waiting"), archipelago.jointly(), watch.timing("search"):
-            generation_ended = island.evolve()
-        if generation_ended:
-            with watch.timing("exchange"):
-                _exchange(island, archipelago, settings)
+        with archipelago.jointly():
+            watch.start("search")
+            exchange_is_due = island.evolve()
+            watch.start("waiting")
+        if exchange_is_due:
+            watch.start("exchange")
+            _exchange(island, archipelago, settings)
+            watch.start("waiting")
 
 
 def _exchange(island: Island, archipelago: Archipelago, settings: Settings) -> None:

@@ -5,17 +5,16 @@ from pathlib import Path
 from island_iaeda.arrays import Ints
 from island_iaeda.errors import IslandError
 from island_iaeda.formats.tours import write_tour
-from island_iaeda.immune.island import ImmuneIsland
-from island_iaeda.immune.schedule import Budget
-from island_iaeda.island import Island
+from island_iaeda.island import Budget, Island
 from island_iaeda.islands import loop
+from island_iaeda.islands.algorithms import new_island
 from island_iaeda.islands.archipelago import Archipelago
 from island_iaeda.islands.checkpoint_store import Store
 from island_iaeda.islands.checkpoints import Checkpoints, best_tour
 from island_iaeda.islands.memory import available_bytes
 from island_iaeda.islands.setup import Setup, set_up, shared_layout
 from island_iaeda.islands.signals import Alarm
-from island_iaeda.islands.stop import Census, Clock, Stop
+from island_iaeda.islands.stop import PAUSES, Census, Clock, Stop
 from island_iaeda.islands.stopwatch import Stopwatch
 from island_iaeda.islands.warm_up import warm_up
 from island_iaeda.job import Job, PathLike
@@ -36,9 +35,10 @@ def run_job(
 ) -> Result:
     store = Store(job.checkpoint, observer.warning) if job.checkpoint else None
     with set_up(instance, job, store, archipelago) as (setup, reader):
-        clock.credit = setup.earlier_seconds - warm_up(archipelago, observer, alarm)
-        layout = shared_layout(setup.problem, reader, archipelago)
-        island = _new_island(setup, layout, archipelago)
+        compiling = warm_up(setup.settings.algorithm, archipelago, observer, alarm)
+        clock.credit = setup.earlier_seconds - compiling
+        layout = shared_layout(setup, reader, archipelago)
+        island = _new_island(setup, job, layout, archipelago)
         checkpoints = Checkpoints(store, job.checkpoint_every, setup, layout, island, archipelago)
         if setup.earlier_islands:
             checkpoints.restore(reader)
@@ -51,18 +51,19 @@ def run_job(
             observer.progress(
                 Progress(census.seconds, generation, population, length, gap, setup.limits)
             )
-            with watch.timing("saving"):
-                if failure := checkpoints.save_if_due(census):
+            if checkpoints.is_due(census):
+                watch.start("saving")
+                tour = best_tour(island, archipelago, layout, census)
+                if failure := checkpoints.save(census, tour, stop_reason=""):
                     observer.warning(f"{failure}. Searching on, and will try again.")
 
         stop = Stop(setup.limits, job.stop_after, clock, alarm)
         census, reason = loop.run(island, archipelago, setup.settings, stop, watch, between_steps)
         tour = best_tour(island, archipelago, layout, census)
-        with watch.timing("saving"):
-            failures = (
-                _write_tour(job.output, setup.problem, tour, archipelago),
-                checkpoints.save(census, tour, reason),
-            )
+        watch.start("saving")
+        failures = [_write_tour(job.output, setup.problem, tour, archipelago)]
+        if job.save_at_the_end or reason in PAUSES:
+            failures.append(checkpoints.save(census, tour, reason))
     if any(failures):
         raise IslandError("; ".join(filter(None, failures)))
     return Result(
@@ -83,12 +84,12 @@ def run_job(
     )
 
 
-def _new_island(setup: Setup, layout: Layout, archipelago: Archipelago) -> Island:
+def _new_island(setup: Setup, job: Job, layout: Layout, archipelago: Archipelago) -> Island:
     memory = archipelago.gather(available_bytes() // archipelago.ranks_on_this_host()).min()
     budget = Budget(setup.limits, archipelago.size, int(memory))
     with archipelago.jointly():
         graph = build_graph(setup.problem, layout)
-        return ImmuneIsland(graph, setup.settings, budget, archipelago.rank)
+        return new_island(graph, setup.settings, budget, archipelago.rank, job.variant)
 
 
 def _opening(setup: Setup, island: Island, islands: int) -> str:

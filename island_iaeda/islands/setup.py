@@ -19,7 +19,7 @@ from island_iaeda.job import Job, PathLike
 from island_iaeda.problem.graph import Layout, lay_out
 from island_iaeda.problem.metrics import Metric
 from island_iaeda.problem.problem import Problem
-from island_iaeda.settings import Limits, Settings
+from island_iaeda.settings import Limits, Settings, applies, flag
 
 
 @dataclass(frozen=True)
@@ -52,13 +52,13 @@ def set_up(
         yield _share(setup, archipelago), reader
 
 
-def shared_layout(problem: Problem, reader: Reader | None, archipelago: Archipelago) -> Layout:
+def shared_layout(setup: Setup, reader: Reader | None, archipelago: Archipelago) -> Layout:
     layout = None
     with archipelago.jointly():
         if archipelago.leader:
-            layout = reader.head.layout if reader else lay_out(problem)
+            layout = reader.head.layout if reader else lay_out(setup.problem)
         else:
-            load_search_kernels()  # rather than wait
+            load_search_kernels(setup.settings.algorithm)  # rather than wait
     return Layout(*(archipelago.share_array(array) for array in layout or (None, None)))
 
 
@@ -79,6 +79,9 @@ def _open(store: Store, job: Job, needed: bool) -> Reader | None:
 def _read(instance: Problem | PathLike | None, job: Job, reader: Reader | None) -> Setup:
     if reader is None:
         settings = Settings(**{"seed": secrets.randbits(31), **job.chosen})
+        for name in job.chosen:
+            if not applies(name, settings.algorithm):
+                raise InputError(f"{flag(name)} has no effect on {settings.algorithm}")
         return Setup(_problem(instance), settings, job.limits)
     head = reader.head
     problem = head.problem if instance is None else _problem(instance)
@@ -101,19 +104,22 @@ def _conflict(head: Head, problem: Problem, job: Job) -> str | None:
         return f"it is a run on another instance ({saved.name}, {saved.cities} cities)"
     for name, wanted in job.chosen.items():
         if (used := getattr(head.settings, name)) != wanted:
-            flag = "--" + name.replace("_", "-")
-            start = f"no {flag}" if used is None else f"{flag} {used}"
+            start = f"no {flag(name)}" if used is None else f"{flag(name)} {used}"
             return f"it was started with {start}, not {wanted}"
     return None
 
 
 def _share(setup: Setup | None, archipelago: Archipelago) -> Setup:
-    facts, arrays = None, [None] * 3
+    facts = None
     if setup is not None:
-        problem = setup.problem
         records = dataclasses.asdict(setup.settings), dataclasses.asdict(setup.limits)
-        facts = problem.name, problem.metric, *records, setup.earlier_seconds, setup.earlier_islands
-        arrays = [problem.numbers, problem.ids, problem.fixed_edges]  # type: ignore[list-item]
-    name, metric, settings, limits, *earlier = archipelago.share(facts)
-    problem = Problem(name, Metric(metric), *(archipelago.share_array(array) for array in arrays))
+        facts = *records, setup.earlier_seconds, setup.earlier_islands
+    settings, limits, *earlier = archipelago.share(facts)
+    problem = share_problem(setup.problem if setup else None, archipelago)
     return Setup(problem, Settings(**settings), Limits(**limits), *earlier)
+
+
+def share_problem(problem: Problem | None, archipelago: Archipelago) -> Problem:
+    name, metric = archipelago.share(problem and (problem.name, problem.metric))
+    arrays = (problem.numbers, problem.ids, problem.fixed_edges) if problem else (None,) * 3
+    return Problem(name, Metric(metric), *map(archipelago.share_array, arrays))

@@ -29,12 +29,9 @@ class Census:
     invocation: float  # by rank 0's clock
     seconds: float  # summed over resumes
     request: Request
+    length: int  # the best of all
     lengths: Longs  # [island]: its best
     reports: Longs  # [island]: its `report`
-
-    @property
-    def length(self) -> int:
-        return int(self.lengths.min())
 
 
 @dataclass(frozen=True)
@@ -48,8 +45,11 @@ class Stop:
         now = self.clock.invocation()
         times = round(now * 1e6), round((now + self.clock.credit) * 1e6)
         rows = archipelago.gather(*times, self.alarm.request, island.best_length, *island.report())
-        invocation, seconds = (rows[0, :2] / 1e6).tolist()
-        return Census(invocation, seconds, Request(rows[:, 2].max()), rows[:, 3], rows[:, 4:])
+        invocation, seconds, requests, lengths = rows[:, :4].T.tolist()
+        request, length = Request(max(requests)), min(lengths)
+        return Census(
+            invocation[0] / 1e6, seconds[0] / 1e6, request, length, rows[:, 3], rows[:, 4:]
+        )
 
     def reason(self, island: Island, census: Census) -> str | None:
         """A run that has reached its end is finished, whatever else asks it to stop."""

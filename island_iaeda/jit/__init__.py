@@ -30,6 +30,11 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
+def uncached_kernel(function: Function) -> Function:
+    """For a kernel that calls the user's own code, which the cache's key does not cover."""
+    return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
 def helper(function: Function) -> Function:
     """Compile a function into the kernels that call it. Called from Python, it is interpreted."""
     return cast(Function, register_jitable(**_OPTIONS)(function))

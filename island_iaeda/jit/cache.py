@@ -36,23 +36,28 @@ def cache_folder() -> Path | None:
     return None
 
 
-def is_complete() -> bool:
-    """Is every file as it was after compiling? Scratch space is purged, and disks fill up."""
+def is_complete(family: str) -> bool:
+    """Are these kernels compiled, and all files as then? Scratch is purged, and disks fill up."""
     folder = cache_folder()
-    sizes = {} if folder is None else _manifest(folder)
-    return bool(folder and sizes and sizes.items() <= _sizes(folder).items())
+    return folder is not None and family in _whole_families(folder)
 
 
 @contextlib.contextmanager
-def filling() -> Iterator[None]:
+def filling(family: str) -> Iterator[None]:
     """Drop every file that the manifest does not vouch for, and list those there are afterwards."""
-    folder = cache_folder()
-    if folder is not None:
-        for name, _ in _sizes(folder).items() - _manifest(folder).items():
-            (folder / name).unlink(missing_ok=True)
+    if (folder := cache_folder()) is None:
+        yield
+        return
+    families = [*_whole_families(folder), family]
+    for name, _ in _sizes(folder).items() - _manifest(folder)[1].items():
+        (folder / name).unlink(missing_ok=True)
     yield
-    if folder is not None:
-        (folder / "manifest").write_text(json.dumps(_sizes(folder)))
+    (folder / "manifest").write_text(json.dumps([families, _sizes(folder)]))
+
+
+def _whole_families(folder: Path) -> list[str]:
+    families, sizes = _manifest(folder)
+    return families if sizes.items() <= _sizes(folder).items() else []
 
 
 def _sizes(folder: Path) -> dict[str, int]:
@@ -63,11 +68,12 @@ def _sizes(folder: Path) -> dict[str, int]:
     return sizes
 
 
-def _manifest(folder: Path) -> dict[str, int]:
+def _manifest(folder: Path) -> tuple[list[str], dict[str, int]]:
     try:
-        return json.loads((folder / "manifest").read_text())
+        families, sizes = json.loads((folder / "manifest").read_text())
     except (OSError, ValueError):
-        return {}
+        return [], {}
+    return families, sizes
 
 
 def _roots() -> Iterator[Path]:

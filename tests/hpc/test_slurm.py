@@ -122,3 +122,13 @@ def test_an_array_runs_each_seed_and_requeues_only_the_task_that_was_warned(clus
     for seed in 7, 8:
         result = json.loads(Path(f"job/seed-{seed}/result.json").read_text())
         assert (result["seed"], result["generations"]) == (seed, 60)
+
+
+def test_an_experiment_requeues_and_ends_with_every_run(cluster):
+    design = ["uniform:150", "--algorithms", "ia,ia-pbil", "--runs", 8]
+    job = cluster.submit("submit", "job", "experiment", *design)
+    wait_until(lambda: "1 of 16" in log())
+    cluster.signal(job)
+    assert cluster.outcomes(job) == [("COMPLETED", 1)], log()
+    assert log().count(" of 16: ") == 16
+    assert "| uniform:150 | ia-pbil | 8 | 2000 |" in Path("job/summary.md").read_text()

@@ -1,0 +1,1 @@
+"""Many runs, over instances, algorithms and seeds, and their statistics."""

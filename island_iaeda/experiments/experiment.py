@@ -1,0 +1,140 @@
+"""An experiment from start to end. Only rank 0 needs the instances and the folder."""
+
+import contextlib
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from island_iaeda.errors import InputError
+from island_iaeda.experiments import dispatch
+from island_iaeda.experiments.records import (
+    Record,
+    Trial,
+    checkpoint_of,
+    read_records,
+    write_record,
+)
+from island_iaeda.experiments.report import write_report
+from island_iaeda.experiments.trial import run_trial
+from island_iaeda.formats.instances import load
+from island_iaeda.formats.locks import claimed
+from island_iaeda.islands.archipelago import Archipelago
+from island_iaeda.islands.setup import share_problem
+from island_iaeda.islands.signals import Alarm, Request
+from island_iaeda.islands.warm_up import warm_up
+from island_iaeda.job import plan
+from island_iaeda.problem.problem import Problem
+from island_iaeda.reports.observer import Observer
+from island_iaeda.settings import applies
+
+
+@dataclass(frozen=True)
+class Design:
+    instances: list[str]
+    algorithms: list[str]
+    runs: int  # with the seeds 1 to this
+    options: dict[str, Any]  # of `solve`, for every run
+    folder: Path
+
+    def options_of(self, algorithm: str) -> dict[str, Any]:
+        return {name: value for name, value in self.options.items() if applies(name, algorithm)}
+
+
+def run_experiment(
+    design: Design, archipelago: Archipelago, observer: Observer, alarm: Alarm
+) -> tuple[Request, str | None]:
+    """Returns what stopped it early, if anything did. If nothing did, rank 0 gets the summary."""
+    for algorithm in design.algorithms:
+        plan(algorithm=algorithm, **design.options)  # checks them
+    problems: dict[str, Problem] = {}
+    trials, summary = [], None
+    with contextlib.ExitStack() as held:
+        with archipelago.jointly():
+            if archipelago.leader:
+                problems = _load(design.instances)
+                held.enter_context(_claim(design.folder, observer))
+                trials = _trials_left(design, problems)
+        names = archipelago.share(list(problems))
+        problems = {name: share_problem(problems.get(name), archipelago) for name in names}
+        for algorithm in design.algorithms:
+            warm_up(algorithm, archipelago, observer, alarm)
+        with archipelago.jointly():
+            _run_all(design, problems, trials, archipelago, observer, alarm)
+        request = Request(archipelago.share(alarm.request))
+        with archipelago.jointly():
+            if archipelago.leader and not request:
+                summary = write_report(design.folder, problems, observer)
+    return request, summary
+
+
+def _load(instances: list[str]) -> dict[str, Problem]:
+    """By file name, since a NAME line does not identify an instance."""
+    problems = {}
+    for instance in instances:
+        name = Path(instance).name.removesuffix(".gz")
+        name = name.rpartition(".")[0] or name
+        if name in problems:
+            raise InputError(f"{instance}: the experiment already has an instance called {name}")
+        problems[name] = load(instance)
+    return problems
+
+
+def _claim(folder: Path, observer: Observer) -> contextlib.AbstractContextManager[None]:
+    try:
+        (folder / "runs").mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot hold the results: {error.strerror}") from None
+    return claimed(folder, folder / "lock", observer.warning)
+
+
+def _trials_left(design: Design, problems: dict[str, Problem]) -> list[Trial]:
+    """Seed by seed, so that a part of an experiment is a whole smaller one."""
+    records = [record for record in read_records(design.folder) if record.instance in problems]
+    for record in records:
+        other = None
+        if record.fingerprint != problems[record.instance].fingerprint:
+            other = f"on another instance called {record.instance}"
+        elif record.algorithm in design.algorithms and record.options != design.options_of(
+            record.algorithm
+        ):
+            other = f"of {record.algorithm} on {record.instance} with the options {record.options}"
+        if other:
+            raise InputError(f"{design.folder}: holds runs {other}. Name another folder.")
+    done = {record.trial for record in records}
+    largest_first = sorted(problems, key=lambda name: -problems[name].cities)
+    grid = itertools.product(range(1, design.runs + 1), largest_first, design.algorithms)
+    trials = (Trial(name, algorithm, seed) for seed, name, algorithm in grid)
+    return [trial for trial in trials if trial not in done]
+
+
+def _run_all(
+    design: Design,
+    problems: dict[str, Problem],
+    trials: list[Trial],
+    archipelago: Archipelago,
+    observer: Observer,
+    alarm: Alarm,
+) -> None:
+    total = len(problems) * len(design.algorithms) * design.runs
+    count = itertools.count(total - len(trials) + 1)
+
+    def run(trial: Trial, between_steps: Callable[[], None]) -> Record | None:
+        problem, options = problems[trial.instance], design.options_of(trial.algorithm)
+        return run_trial(trial, problem, options, design.folder, alarm, between_steps)
+
+    def keep(record: Record) -> None:
+        write_record(design.folder, record)
+        checkpoint = checkpoint_of(design.folder, record.trial)
+        for path in checkpoint, checkpoint.with_suffix(".h5.previous"):
+            path.unlink(missing_ok=True)
+        observer.notice(
+            f"{next(count)} of {total}: {record.instance}, {record.algorithm}, "
+            f"seed {record.seed}: length {record.length} in {record.seconds:.1f} s"
+        )
+
+    if archipelago.leader:
+        dispatch.Leader(trials, keep, archipelago, alarm).lead(run)
+    else:
+        dispatch.follow(run, archipelago, alarm)

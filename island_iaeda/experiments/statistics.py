@@ -1,0 +1,75 @@
+"""The paper's Tables III to VI, for the runs on one instance. Each function gives table rows."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from island_iaeda.experiments.records import Record
+
+Runs = dict[str, list[Record]]
+"""By algorithm."""
+Row = dict[str, Any]
+
+
+def reference(runs: Runs) -> tuple[float, str]:
+    """The length that deviations are from, and what it is."""
+    records = list(itertools.chain(*runs.values()))
+    if records[0].best_known is not None:
+        return records[0].best_known, "best known"
+    return min(record.length for record in records), "best found"
+
+
+def summary(runs: Runs) -> Iterator[Row]:
+    """PDM and PDB are Eqs. 7 and 8."""
+    base, kind = reference(runs)
+    for algorithm, records in runs.items():
+        lengths = np.array([record.length for record in records])
+        yield {
+            "algorithm": algorithm,
+            "runs": len(records),
+            "generations": round(np.mean([record.generations for record in records])),
+            "pdm": 100 * (lengths.mean() - base) / (abs(base) or math.nan),
+            "pdb": 100 * (lengths.min() - base) / (abs(base) or math.nan),
+            "mean": lengths.mean(),
+            "sd": lengths.std(ddof=1) if len(lengths) > 1 else math.nan,
+            "seconds": np.mean([record.seconds for record in records]),
+            "reference": f"{base} ({kind})",
+        }
+
+
+def _by_seed(*samples: list[Record]) -> np.ndarray:
+    """Lengths as [sample, seed], for the seeds that all samples have."""
+    lengths = [{record.seed: record.length for record in sample} for sample in samples]
+    seeds = sorted(set(lengths[0]).intersection(*lengths))
+    return np.array([[each[seed] for seed in seeds] for each in lengths], float)
+
+
+def wilcoxon(runs: Runs) -> Iterator[Row]:
+    """R+ sums the ranks of the seeds on which `algorithm` is shorter. Ties are split evenly."""
+    for versus, algorithm in itertools.combinations(runs, 2):
+        ours, theirs = _by_seed(runs[algorithm], runs[versus])
+        lead = theirs - ours
+        ranks = stats.rankdata(abs(lead))
+        plus = ranks[lead > 0].sum() + ranks[lead == 0].sum() / 2
+        yield {
+            "algorithm": algorithm,
+            "versus": versus,
+            "pairs": len(lead),
+            "r_plus": plus,
+            "r_minus": ranks.sum() - plus,
+            "p": stats.wilcoxon(lead, zero_method="zsplit").pvalue if lead.any() else 1.0,
+        }
+
+
+def friedman(runs: Runs) -> Iterator[Row]:
+    """Mean ranks over the seeds, where 1 is the shortest. The test needs three algorithms."""
+    lengths = _by_seed(*runs.values())
+    if lengths.size:
+        testable = len(runs) >= 3 and (lengths != lengths[0]).any()
+        p = stats.friedmanchisquare(*lengths).pvalue if testable else math.nan
+        for algorithm, rank in zip(runs, stats.rankdata(lengths, axis=0).mean(axis=1), strict=True):
+            yield {"algorithm": algorithm, "seeds": lengths.shape[1], "mean_rank": rank, "p": p}

@@ -1,0 +1,94 @@
+import csv
+import json
+import signal
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from island_iaeda import solve
+from island_iaeda.experiments import statistics
+from island_iaeda.experiments.records import Record, read_records
+from tests.support import finish, rank_processes, run, start, wait_until, write_points
+
+DESIGN = ["uniform:30", "clustered:40", "--algorithms", "ia,ia-pbil,ia-eda", "--generations", 9]
+
+
+def table(name):
+    with open(f"out/{name}.csv") as file:
+        return list(csv.DictReader(file))
+
+
+def experiment(*words, code=0, **how):
+    done = run("experiment", *words, "--results", "out", **how)
+    assert done.returncode == code, done.stderr
+    return done
+
+
+def runs_of(**lengths):
+    return {
+        name: [Record("x", name, s, "", {}, 9, 100, n, 5, 2.0, [], []) for s, n in enumerate(row)]
+        for name, row in lengths.items()
+    }
+
+
+def test_the_statistics_by_hand():
+    runs = runs_of(a=[110, 104, 107, 101, 105], b=[100, 105, 103, 101, 102], c=[120] * 5)
+    a = next(statistics.summary(runs))
+    assert [a["pdm"], a["pdb"], a["mean"], a["sd"]] == pytest.approx([5.4, 1, 105.4, 11.3**0.5])
+    # b leads by 10, -1, 4, 0 and 3, whose sizes rank 5, 2, 4, 1 and 3.
+    b_a, c_a, _ = statistics.wilcoxon(runs)
+    assert (b_a["algorithm"], b_a["r_plus"], b_a["r_minus"]) == ("b", 12.5, 2.5)
+    assert (c_a["r_plus"], c_a["r_minus"], c_a["p"]) == (0, 15, pytest.approx(2 / 2**5))
+    assert [row["mean_rank"] for row in statistics.friedman(runs)] == [1.7, 1.3, 3]
+
+
+def test_runs_that_all_tie_have_no_difference_and_no_warning(recwarn):
+    runs = runs_of(a=[100] * 4, b=[100] * 4, c=[100] * 4)
+    assert [row["p"] for row in statistics.wilcoxon(runs)] == [1] * 3
+    assert [row["mean_rank"] for row in statistics.friedman(runs)] == [2] * 3
+    assert not recwarn
+
+
+def test_three_ranks_do_each_run_once_as_solve_would_and_a_rerun_does_only_the_new():
+    done = experiment(*DESIGN, "--runs", 2, ranks=3)
+    assert done.stderr.count(" of 12: ") == 12 and "| uniform:30 | ia-pbil | 2 | 9 |" in done.stdout
+    assert experiment(*DESIGN, "--runs", 3).stderr.count(" of 18: ") == 6
+    for row in table("summary"):
+        options = {"algorithm": row["algorithm"], "generations": 9}
+        lengths = [solve(row["instance"], seed=seed, **options).length for seed in (1, 2, 3)]
+        assert float(row["mean"]) == pytest.approx(np.mean(lengths))
+    assert [len(table(name)) for name in ("summary", "wilcoxon", "friedman")] == [6, 6, 6]
+    assert Path("out/uniform_30.png").read_bytes().startswith(b"\x89PNG")
+    assert "## Friedman" in Path("out/report.md").read_text()
+    assert "Name another folder" in experiment(*DESIGN[:-1], 10, code=2).stderr
+
+
+@pytest.mark.parametrize("victim", [0, 1])
+def test_a_signal_stops_all_ranks_and_their_runs_go_on_from_where_they_were(victim):
+    words = ["uniform:150", "--algorithms", "ia-pbil", "--runs", 2, "--generations", 1500]
+    process = start("experiment", *words, "--results", "out", ranks=2)
+    wait_until(lambda: len(list(Path("out").glob("runs/*.lock"))) == 2)
+    rank_processes(process)[victim].send_signal(signal.SIGUSR1)
+    assert finish(process).returncode == 75
+    assert len(list(Path("out/runs").glob("*.h5"))) == 2
+    experiment(*words, ranks=2)
+    first, _ = read_records(Path("out"))
+    assert (
+        first.length == solve("uniform:150", algorithm="ia-pbil", seed=1, generations=1500).length
+    )
+    assert sorted(path.suffix for path in Path("out/runs").iterdir()) == [".json", ".json"]
+
+
+def test_a_run_that_fails_on_any_rank_ends_the_experiment_with_its_cause():
+    path = write_points("p.tsp", [(k, k * k) for k in range(6)], fixed=[(0, 3)])
+    done = experiment(path, "--algorithms", "ia", ranks=3, code=2)
+    assert done.stderr.count("no fixed edge") == 1
+
+
+def test_the_preset_covers_the_papers_instances(instances):
+    words = ["--preset", "paper", "--instances", instances / "tsp", "--runs", 1, "--generations", 0]
+    experiment(*words, "--algorithms", "ia-ripbil", ranks=2)
+    assert len(table("summary")) == 19
+    record = json.loads(Path("out/runs/mona-lisa100K.ia-ripbil.1.json").read_text())
+    assert (record["cities"], record["best_known"]) == (100_000, 5_757_191)
