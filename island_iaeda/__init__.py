@@ -4,14 +4,26 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from island_iaeda.api import solve
+    from island_iaeda.api import check, load, plot, solve
     from island_iaeda.errors import InputError, IslandError
-    from island_iaeda.formats.instances import load
+    from island_iaeda.formats.fetching import fetch
     from island_iaeda.problem.problem import Problem
+    from island_iaeda.reports.observer import Progress
     from island_iaeda.result import Result
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "IslandError", "Problem", "Result", "load", "solve"]
+__all__ = [
+    "InputError",
+    "IslandError",
+    "Problem",
+    "Progress",
+    "Result",
+    "check",
+    "fetch",
+    "load",
+    "plot",
+    "solve",
+]
 
 # Names load on first use, so that the command starts its clock and catches signals before the
 # slow import of numba, and `--help` never waits for it.
@@ -19,8 +31,12 @@ _HOMES = {
     "InputError": "errors",
     "IslandError": "errors",
     "Problem": "problem.problem",
+    "Progress": "reports.observer",
     "Result": "result",
-    "load": "formats.instances",
+    "check": "api",
+    "fetch": "formats.fetching",
+    "load": "api",
+    "plot": "api",
     "solve": "api",
 }
 

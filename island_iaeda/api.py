@@ -1,39 +1,122 @@
-"""The library's entry point."""
+"""The library's entry points."""
 
-from typing import TYPE_CHECKING, Unpack
+import os
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Unpack
 
+from island_iaeda.errors import InputError
+from island_iaeda.formats.instances import Instance, read_instance
+from island_iaeda.formats.reading import InputOptions
+from island_iaeda.formats.tour_reading import TourLike, read_tour
 from island_iaeda.islands.archipelago import Archipelago
 from island_iaeda.islands.run import run_job
 from island_iaeda.islands.signals import Alarm, Request
 from island_iaeda.islands.stop import Clock
-from island_iaeda.job import Options, PathLike, plan
+from island_iaeda.job import Options, PathLike, check_keywords, plan
+from island_iaeda.problem.constraints import forbidden_steps
 from island_iaeda.problem.problem import Problem
-from island_iaeda.reports.observer import Observer
+from island_iaeda.reports.observer import Observer, Progress
 from island_iaeda.result import Result
 
 if TYPE_CHECKING:
     from mpi4py.MPI import Intracomm
 
+Callback = Callable[[Progress], object]
+
+
+def load(instance: Instance, **options: Unpack[InputOptions]) -> Problem:
+    """Make a Problem of a file, a fetched name, a recipe, or an array of points or distances."""
+    check_keywords(options, InputOptions)
+    return read_instance(instance, dict(options), _warn)
+
 
 def solve(
-    problem: Problem | PathLike, *, comm: "Intracomm | None" = None, **options: Unpack[Options]
+    problem: Instance,
+    *,
+    progress: Callback | None = None,
+    ranks: int | None = None,
+    comm: "Intracomm | None" = None,
+    **options: Unpack[Options],
 ) -> Result:
     """Find a short tour. Prints nothing, and writes only the files that it is asked to.
 
-    `problem` is a Problem, a TSPLIB file, or a recipe such as "uniform:10000". The options are
-    the flags of `island-iaeda solve`: `time_limit`, `generations`, `target`, `seed`, `population`,
-    `output`, `checkpoint`, `resume` and the rest. Ctrl-C ends the search and returns the best
-    tour so far, with the `stop_reason` "interrupted".
+    `problem` is anything that `load` takes. The options are the flags of `island-iaeda solve`:
+    `time_limit`, `seed`, `open`, `initial_tour`, `output`, `checkpoint` and the rest.
 
-    With no `comm`, this process is the only island. With an mpi4py communicator, every rank must
-    call with the same options. Each runs an island and gets the same Result, and only rank 0's
-    `problem` is read.
+    `progress` is called between steps, and stops the run by returning True. Ctrl-C stops it too.
+    Either way, the best tour so far is returned.
+
+    This process is the only island, unless `ranks` starts that many others on this machine. Or,
+    with an mpi4py communicator, every rank calls with the same options, runs an island, and gets
+    the same Result. Only rank 0's `problem` is read.
 
     Raises InputError for input that cannot be used, and IslandError for any other failure.
     """
     clock, alarm, job = Clock(), Alarm(leave=_interrupt), plan(**options)
+    if ranks is not None and comm is not None:
+        raise InputError("give ranks or comm, not both")
+    observer = _Caller(progress, alarm)
     with alarm.catching_ctrl_c(), Archipelago(comm).apart() as archipelago:
-        return run_job(problem, job, archipelago, Observer(), clock, alarm)
+        if ranks is None or ranks == 1:
+            result = run_job(problem, job, archipelago, observer, clock, alarm)
+        else:
+            from island_iaeda.islands.local import run_locally
+
+            result = run_locally(problem, job, ranks, observer, alarm)
+    if observer.failure:
+        raise observer.failure
+    return result
+
+
+def check(problem: Instance, tour: TourLike, **options: Unpack[InputOptions]) -> float:
+    """The length of a tour, given as a file or as cities from 0. InputError if it is not valid."""
+    problem = load(problem, **options)
+    cities = read_tour(problem, tour)
+    if steps := forbidden_steps(problem, cities):
+        raise InputError(f"the tour takes forbidden edges: {steps}")
+    return problem.tour_length(cities)
+
+
+def plot(
+    source: Instance,
+    tour: TourLike | None = None,
+    *,
+    output: PathLike,
+    swap_axes: bool = False,
+    **options: Unpack[InputOptions],
+) -> None:
+    """Draw a problem and its tour or, with no tour, a checkpoint's route and convergence."""
+    from island_iaeda.islands.pictures import draw
+
+    check_keywords(options, InputOptions)
+    if tour is None and not isinstance(source, str | os.PathLike):
+        raise InputError("plot needs a tour with a problem, or else the path of a checkpoint")
+    draw(source, tour, Path(output), swap_axes, dict(options), _warn)
+
+
+class _Caller(Observer):
+    """An exception in the callback is kept until all ranks have stopped and saved."""
+
+    def __init__(self, callback: Callback | None, alarm: Alarm) -> None:
+        self._callback, self._alarm = callback, alarm
+        self.failure: Exception | None = None
+
+    def warning(self, text: str) -> None:
+        _warn(text)
+
+    def progress(self, progress: Progress) -> None:
+        try:
+            stop: Any = self._callback and not self.failure and self._callback(progress)
+        except Exception as error:
+            stop = self.failure = error
+        if stop:
+            self._alarm.request = max(self._alarm.request, Request.CALLBACK)
+
+
+def _warn(text: str) -> None:
+    warnings.warn(text, stacklevel=2)
 
 
 def _interrupt(_request: Request) -> None:

@@ -48,6 +48,9 @@ class Island(Protocol):
         That is when the islands exchange migrants and counts.
         """
 
+    def adopt(self, tour: Ints) -> None:
+        """Take in a user's tour, so that the best is no longer. Again, it must change nothing."""
+
     def emigrants(self) -> Ints:
         """The antibodies that leave, one a row, and as many on every island."""
 

@@ -1,11 +1,15 @@
 """All that a user asks of one invocation, checked before any work starts."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
+
+from numpy.typing import ArrayLike
 
 from island_iaeda.errors import InputError, suggestion
+from island_iaeda.formats.reading import InputOptions
 from island_iaeda.settings import ALGORITHMS, Limits, Settings, flag, seconds
 
 if TYPE_CHECKING:
@@ -16,7 +20,7 @@ PathLike: TypeAlias = str | os.PathLike[str]
 CHECKPOINT_EVERY = 300.0
 
 
-class Options(TypedDict, total=False):
+class Options(InputOptions, total=False):
     """The keywords of `solve`. Each means what the command's flag of that name does."""
 
     time_limit: float | str | None
@@ -34,6 +38,7 @@ class Options(TypedDict, total=False):
     initial_antibodies: int | None
     clones: int | None
     mutation_split: float | None
+    initial_tour: PathLike | ArrayLike | None
     output: PathLike | None
     checkpoint: PathLike | None
     checkpoint_every: float | str | None
@@ -45,6 +50,8 @@ class Options(TypedDict, total=False):
 class Job:
     chosen: dict[str, Any]  # only the settings that the user gave; a checkpoint may have the rest
     limits: Limits
+    inputs: dict[str, Any]  # of InputOptions
+    initial_tour: PathLike | ArrayLike | None
     output: Path | None
     checkpoint: Path | None
     checkpoint_every: float
@@ -54,9 +61,14 @@ class Job:
     save_at_the_end: bool = True  # False for a checkpoint that only bridges a pause
 
 
+def check_keywords(given: Iterable[str], kind: type) -> None:
+    for name in set(given) - kind.__annotations__.keys():
+        close = suggestion(name, kind.__annotations__)
+        raise TypeError(f"got an unexpected keyword argument {name!r}.{close}")
+
+
 def plan(**options: Unpack[Options]) -> Job:
-    if unknown := options.keys() - Options.__annotations__.keys():
-        raise TypeError(f"solve() got an unexpected keyword argument {min(unknown)!r}")
+    check_keywords(options, Options)
     given: dict[str, Any] = {k: v for k, v in options.items() if v is not None and v is not False}
     for name in ("resume", "checkpoint_every", "stop_after"):
         if name in given and "checkpoint" not in given:
@@ -70,6 +82,8 @@ def plan(**options: Unpack[Options]) -> Job:
     return Job(
         chosen=chosen,
         limits=Limits(time_limit, given.get("generations"), given.get("target")),
+        inputs={k: v for k, v in options.items() if k in InputOptions.__annotations__},
+        initial_tour=given.get("initial_tour"),
         output=Path(given["output"]) if "output" in given else None,
         checkpoint=Path(given["checkpoint"]) if "checkpoint" in given else None,
         checkpoint_every=every or CHECKPOINT_EVERY,

@@ -19,10 +19,10 @@ class TimeSpent(NamedTuple):
 class Result:
     """The best tour and how it was found. Every rank gets the same one."""
 
-    tour: Ints = field(repr=False)  # cities counted from 0 in the instance's order, starting at 0
+    tour: Ints = field(repr=False)  # cities counted from 0 in the instance's order
     name: str
     cities: int
-    length: int
+    length: float  # in the user's units; an int where distances are whole numbers
     best_known: int | None
     gap_percent: float | None
     generations: int

@@ -102,7 +102,7 @@ def write_points(path, points, metric="EUC_2D", ids=None, fixed=()):
     lines = ["TYPE: TSP", f"DIMENSION: {len(points)}", f"EDGE_WEIGHT_TYPE: {metric}"]
     lines += [
         "NODE_COORD_SECTION",
-        *(f"{i} {x} {y}" for i, (x, y) in zip(ids, points, strict=True)),
+        *(" ".join(map(str, (i, *point))) for i, point in zip(ids, points, strict=True)),
     ]
     return _write(path, lines, fixed)
 

@@ -1,6 +1,7 @@
 import os
 import signal
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ from tests.support import (
     euclidean_length,
     read_tour,
     run,
+    solve_json,
     write_matrix,
     write_points,
 )
@@ -178,5 +180,54 @@ def test_times_are_read_in_their_units(text, value):
 
 
 def test_the_public_names_are_these():
-    names = ["InputError", "IslandError", "Problem", "Result", "load", "solve"]
-    assert [getattr(island_iaeda, name).__name__ for name in island_iaeda.__all__] == names
+    names = "InputError IslandError Problem Progress Result check fetch load plot solve"
+    assert [getattr(island_iaeda, name).__name__ for name in island_iaeda.__all__] == names.split()
+
+
+def test_a_mistyped_keyword_gets_a_suggestion():
+    with pytest.raises(TypeError, match="Did you mean time_limit"):
+        solve("uniform:9", timelimit=1)
+
+
+@pytest.mark.parametrize("ranks", [None, 2])
+def test_the_callback_sees_the_run_and_can_stop_it(ranks):
+    seen = []
+
+    def watch(progress):
+        seen.append(progress.length)
+        return progress.generation >= 3
+
+    result = solve("uniform:3000", time_limit="1h", progress=watch, ranks=ranks)
+    assert (result.stop_reason, result.islands) == ("callback", ranks or 1)
+    assert seen == sorted(seen, reverse=True) and seen[-1] >= result.length
+
+
+def test_an_exception_in_the_callback_is_raised_once_the_run_is_saved():
+    with pytest.raises(ZeroDivisionError):
+        solve("uniform:300", time_limit="1h", progress=lambda _: 1 / 0, checkpoint="run.h5")
+    assert Path("run.h5").exists()
+
+
+def test_local_ranks_give_what_mpirun_gives_and_pass_errors_on():
+    result = solve("uniform:300", generations=5, seed=1, ranks=2)
+    assert (
+        solve_json("uniform:300", "--generations", 5, "--seed", 1, ranks=2)["length"]
+        == result.length
+    )
+    with pytest.raises(InputError, match="cannot serve 2 islands"):
+        solve("uniform:300", population=3, ranks=2)
+
+
+def test_solves_in_one_process_do_not_affect_each_other():
+    def tour(seed, **more):
+        return solve("uniform:400", seed=seed, generations=8, population=8, **more).tour.tolist()
+
+    def meddle(_):
+        np.random.seed(0)
+        tour(9)
+
+    alone, before = [tour(1), tour(2)], np.random.get_state()[1].tolist()
+    with ThreadPoolExecutor(2) as threads:
+        assert list(threads.map(tour, (1, 2))) == alone
+    assert np.random.get_state()[1].tolist() == before
+    assert tour(1, progress=meddle) == alone[0]

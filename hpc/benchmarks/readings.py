@@ -102,7 +102,7 @@ def readings(runner: Runner) -> Table:
         ia.changed("ia, where a worse best clone replaces its parent too", elitist=False),
         ia.changed("ia, where a point mutation moves a city", hypermutation=insertion),
         VARIANTS["ia-r"],
-        ia.changed("ia-r, with Eq. 9 as the hypermutation of clones", hypermutation=NEAR_INSERTION),
+        ia.changed("ia-r, with Eq. 9 once an antibody after step 6", refinement=NEAR_INSERTION),
         pbil,
         pbil.changed("ia-pbil, with Eq. 5 mixing two estimates", model=TwoEstimates),
         pbil.changed("ia-pbil, with tours rotated and reflected into line", model=Aligned),

@@ -45,7 +45,7 @@ class Run:
 class Outcome:
     run: Run
     wall: float
-    length: int
+    length: float
     gap: float  # in percent; NaN for a generated instance
     megabytes: float  # the peak of the largest process
 

@@ -25,11 +25,11 @@ VARIANTS: dict[str, dict[str, Any]] = {
 WORLD = MPI.COMM_WORLD
 
 
-def together(problem: Problem, seed: int, options: dict[str, Any]) -> int:
+def together(problem: Problem, seed: int, options: dict[str, Any]) -> float:
     return problem.tour_length(solve(problem, comm=WORLD, seed=seed, **options).tour)
 
 
-def independently(problem: Problem, seed: int, options: dict[str, Any]) -> int:
+def independently(problem: Problem, seed: int, options: dict[str, Any]) -> float:
     if "population" in options:
         options = {**options, "population": options["population"] // WORLD.size}
     tour = solve(problem, seed=seed * WORLD.size + WORLD.rank, **options).tour
@@ -39,7 +39,7 @@ def independently(problem: Problem, seed: int, options: dict[str, Any]) -> int:
 def main(instance: str, options: dict[str, Any]) -> None:
     problem = load(instance)
     solve(problem, comm=WORLD, generations=1)  # load the kernels
-    lengths: dict[str, list[int]] = {}
+    lengths: dict[str, list[float]] = {}
     for seed in SEEDS:  # outermost, so that a drift in the machine's speed touches all alike
         for name, change in VARIANTS.items():
             lengths.setdefault(name, []).append(together(problem, seed, options | change))

@@ -15,7 +15,7 @@
 : "${LAUNCHER:=srun --mpi=pmi2}"
 
 : "${RUNS:=${SCRATCH:-$HOME}/island-iaeda-runs}" # gets a folder for each job
-: "${INSTANCES:=$PWD}"                           # holds NAME.tsp for the ready jobs
+: "${INSTANCES:=}" # a folder with NAME.tsp for the ready jobs; empty for fetched instances
 
 # Runs on the compute node. It must put island-iaeda and the MPI library within reach.
 load_environment() {

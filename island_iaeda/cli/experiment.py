@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from island_iaeda.cli import options
+from island_iaeda.cli.config import config
 from island_iaeda.cli.exit_codes import FINISHED, INTERRUPTED, RESUMABLE
 from island_iaeda.cli.invocation import Invocation
 from island_iaeda.cli.options import option
@@ -21,13 +22,17 @@ from island_iaeda.settings import ALGORITHMS, PUBLISHED
     type=click.Choice(["paper"]),
     help="The paper's 19 instances, six algorithms, generation counts and 30 runs.",
 )
-@option("--instances folder", "DIR", "Where the preset's NAME.tsp files are. [default: here]", Path)
+@option(
+    "--instances folder", "DIR", "Where the preset's NAME.tsp files are. [default: fetched]", Path
+)
 @option("--algorithms", "A,B", "[default: all seven]")
 @click.option("--runs", metavar="R", type=click.IntRange(1), help="Seeds 1 to R. [default: 30]")
 @click.option("--results", metavar="DIR", type=Path, required=True, help="Gets runs and reports.")
 @options.limits
 @options.population
 @options.quiet
+@options.ranks
+@config
 @options.settings
 @click.pass_obj
 def experiment(
@@ -52,7 +57,9 @@ def experiment(
         raise click.UsageError("Give either some instances or --preset paper.")
     if folder and not preset:
         raise click.UsageError("--instances is the folder for --preset.")
-    papers = [str((folder or Path()) / f"{name}.tsp") for name in protocol.INSTANCES.split()]
+    papers = [
+        str(folder / f"{name}.tsp") if folder else name for name in protocol.INSTANCES.split()
+    ]
     chosen = algorithms.replace(",", " ").split() if algorithms else []
     design = Design(
         instances=list(instances) or papers,

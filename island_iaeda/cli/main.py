@@ -4,18 +4,22 @@ import os
 import sys
 import time
 import traceback
+from typing import Any
 
 import click
 
 from island_iaeda import __version__
+from island_iaeda.cli.check import check
 from island_iaeda.cli.doctor import doctor
 from island_iaeda.cli.exit_codes import BAD_INPUT, FAILED
 from island_iaeda.cli.experiment import experiment
+from island_iaeda.cli.fetch import fetch
 from island_iaeda.cli.invocation import Invocation
+from island_iaeda.cli.plot import plot
 from island_iaeda.cli.resume import resume
 from island_iaeda.cli.solve import solve
 from island_iaeda.cli.status import status
-from island_iaeda.errors import InputError, IslandError
+from island_iaeda.errors import InputError, IslandError, suggestion
 from island_iaeda.islands.archipelago import Archipelago
 from island_iaeda.islands.launcher import launched_rank, launched_world
 from island_iaeda.islands.signals import Alarm
@@ -23,8 +27,17 @@ from island_iaeda.reports.observer import Observer
 from island_iaeda.reports.progress import Warnings
 
 
+class _Commands(click.Group):
+    def resolve_command(self, context: click.Context, words: list[str]) -> Any:
+        if words[0] not in self.commands and not words[0].startswith("-"):
+            close = suggestion(words[0], self.commands) or f" Did you mean solve {words[0]}?"
+            raise click.UsageError(f"No such command {words[0]!r}.{close}")
+        return super().resolve_command(context, words)
+
+
 @click.group(
-    commands=[solve, resume, status, doctor, experiment],
+    cls=_Commands,
+    commands=[solve, resume, status, doctor, check, plot, fetch, experiment],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="island-iaeda")

@@ -1,9 +1,15 @@
 """The flags that several commands have."""
 
+import os
+import sys
 from collections.abc import Callable
 from typing import Any
 
 import click
+
+from island_iaeda.errors import InputError
+from island_iaeda.formats.reading import DELIMITERS, METRICS
+from island_iaeda.islands.launcher import local_launch
 
 Decorator = Callable[[Any], Any]
 
@@ -25,9 +31,29 @@ def together(*options: Decorator) -> Decorator:
     return decorate
 
 
+def _relaunch(context: click.Context, _option: click.Parameter, ranks: int | None) -> None:
+    """Become mpirun, running the same command."""
+    running = context.obj.archipelago.size
+    if ranks not in (None, running):
+        if running > 1:
+            raise InputError(f"--ranks is {ranks}, but the launcher has started {running}")
+        command, environment = local_launch(ranks, "island_iaeda")
+        os.execve(command[0], [*command, *sys.argv[1:]], environment)
+
+
+ranks = click.option(
+    "--ranks",
+    metavar="N",
+    type=int,
+    callback=_relaunch,
+    expose_value=False,
+    help="Run N islands on this machine, with no need to type mpirun.",
+)
 as_json = switch("--json as_json", "Print the result as one JSON object.")
 quiet = switch("--quiet -q", "Show no progress, only warnings and errors.")
-output = option("--output -o", "F", "Write the best tour to this TSPLIB tour file.")
+output = option(
+    "--output -o", "F", "Write the best tour: as .csv, .tsv or .geojson, or else as TSPLIB."
+)
 
 limits = together(
     option("--time-limit", "T", "Wall time for the whole run, summed over resumes: 300, 20m, 12h."),
@@ -57,4 +83,23 @@ settings = together(
     option("--initial-antibodies", "M", "The paper's m, on each island. [default: 100]", int),
     option("--clones", "Q", "The paper's Q: clone size, and samples. [default: 50]", int),
     option("--mutation-split", "S", "The paper's share of hypermutation. [default: 0.5]", float),
+)
+inputs = together(
+    switch("--open", "Find a path that does not return to its start."),
+    option("--start", "CITY", "The first city, by its name or id."),
+    option("--end", "CITY", "The last city of an open path."),
+    click.option(
+        "--fixed-edge",
+        "fixed_edges",
+        metavar="A B",
+        nargs=2,
+        multiple=True,
+        help="An edge that the tour must take. May be repeated.",
+    ),
+    option("--columns", "A,B[,C]", "A table's coordinates, by heading or by number from 1."),
+    option("--metric", "M", f"One of: {', '.join(METRICS)}."),
+    click.option("--matrix", is_flag=True, default=None, help="The table holds distances."),
+    option("--delimiter", "D", f"One of: {', '.join(DELIMITERS)}."),
+    option("--decimal", "D", "The decimal mark: point or comma."),
+    option("--encoding", "E", "Such as cp1251. [default: UTF-8 or UTF-16, else cp1252]"),
 )

@@ -1,12 +1,12 @@
 """Run a job for `solve` or `resume`, and print its result."""
 
 import contextlib
-import json
 
 import click
 
 from island_iaeda.cli.exit_codes import exit_code
 from island_iaeda.cli.invocation import Invocation
+from island_iaeda.cli.printing import to_json
 from island_iaeda.job import Job
 from island_iaeda.reports.progress import describe_length
 from island_iaeda.result import Result
@@ -30,7 +30,7 @@ def run_and_print(
 
 def _as_json(result: Result) -> str:
     facts = {key: value for key, value in vars(result).items() if key != "tour"}
-    return json.dumps(facts | {"time_spent": result.time_spent._asdict()})
+    return to_json(facts | {"time_spent": result.time_spent._asdict()})
 
 
 def _as_line(result: Result) -> str:

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from island_iaeda.cli import options
+from island_iaeda.cli.config import config
 from island_iaeda.cli.invocation import Invocation
 from island_iaeda.cli.options import option, switch
 from island_iaeda.cli.running import run_and_print
@@ -15,6 +16,8 @@ from island_iaeda.settings import ALGORITHMS
 @click.command()
 @click.argument("instance")
 @options.limits
+@options.ranks
+@config
 @option("--seed", "S", "Random seed. [default: drawn, and reported]", int)
 @options.population
 @option("--algorithm", "A", f"One of: {', '.join(ALGORITHMS)}. [default: ia-eda]")
@@ -24,10 +27,13 @@ from island_iaeda.settings import ALGORITHMS
 @options.saving
 @options.as_json
 @options.quiet
+@options.inputs
+@option("--initial-tour", "F", "Start from this tour. The result is never longer.")
 @options.settings
 @click.pass_obj
 def solve(invocation: Invocation, instance: str, as_json: bool, quiet: bool, **given: Any) -> int:
-    """Find a short tour of INSTANCE: a TSPLIB file, or a recipe such as uniform:10000.
+    """Find a short tour of INSTANCE: a TSPLIB file, a table, a .npy file, a fetched name such as
+    ja9847, or a recipe such as uniform:10000.
 
     With no limit, the run goes on until it converges.
 

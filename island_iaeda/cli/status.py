@@ -2,7 +2,6 @@
 
 import dataclasses
 import datetime
-import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +9,8 @@ import click
 
 from island_iaeda.cli import options
 from island_iaeda.cli.invocation import on_rank_0
-from island_iaeda.reports.progress import Warnings, describe_length
+from island_iaeda.cli.printing import to_json
+from island_iaeda.reports.progress import Warnings, describe_length, format_length
 
 if TYPE_CHECKING:
     from island_iaeda.islands.status import Status
@@ -33,7 +33,7 @@ def status(checkpoint: Path, output: str | None, as_json: bool) -> None:
     if tour_file:
         write_tour(tour_file, found.head.problem, found.head.tour)
     facts = _facts(found)
-    click.echo(json.dumps(facts) if as_json else _as_text(facts))
+    click.echo(to_json(facts) if as_json else _as_text(facts))
 
 
 def _facts(found: "Status") -> dict[str, Any]:
@@ -58,7 +58,7 @@ def _facts(found: "Status") -> dict[str, Any]:
         "stop_reason": summary.stop_reason or None,
         "limits": dataclasses.asdict(found.head.limits),
         "island_states": [
-            {"antibodies": antibodies, "length": round(length)}
+            {"antibodies": antibodies, "length": type(summary.length)(length)}
             for antibodies, length in zip(found.antibodies, lengths, strict=True)
         ],
     }
@@ -80,5 +80,5 @@ def _as_text(facts: dict[str, Any]) -> str:
         "island  antibodies  best length",
     ]
     for rank, island in enumerate(facts["island_states"]):
-        lines.append(f"{rank:6}  {island['antibodies']:10}  {island['length']:11}")
+        lines.append(f"{rank:6}  {island['antibodies']:10}  {format_length(island['length']):>11}")
     return "\n".join(lines)

@@ -18,7 +18,7 @@ from island_iaeda.experiments.records import (
 )
 from island_iaeda.experiments.report import write_report
 from island_iaeda.experiments.trial import run_trial
-from island_iaeda.formats.instances import load
+from island_iaeda.formats.instances import read_instance
 from island_iaeda.formats.locks import claimed
 from island_iaeda.islands.archipelago import Archipelago
 from island_iaeda.islands.setup import share_problem
@@ -53,7 +53,7 @@ def run_experiment(
     with contextlib.ExitStack() as held:
         with archipelago.jointly():
             if archipelago.leader:
-                problems = _load(design.instances)
+                problems = _load(design.instances, observer)
                 held.enter_context(_claim(design.folder, observer))
                 trials = _trials_left(design, problems)
         names = archipelago.share(list(problems))
@@ -69,7 +69,7 @@ def run_experiment(
     return request, summary
 
 
-def _load(instances: list[str]) -> dict[str, Problem]:
+def _load(instances: list[str], observer: Observer) -> dict[str, Problem]:
     """By file name, since a NAME line does not identify an instance."""
     problems = {}
     for instance in instances:
@@ -77,7 +77,7 @@ def _load(instances: list[str]) -> dict[str, Problem]:
         name = name.rpartition(".")[0] or name
         if name in problems:
             raise InputError(f"{instance}: the experiment already has an instance called {name}")
-        problems[name] = load(instance)
+        problems[name] = read_instance(instance, {}, observer.warning)
     return problems
 
 

@@ -1,18 +1,82 @@
-"""From what a user names to a Problem."""
+"""From what a user names or hands over to a Problem."""
 
+import contextlib
+import dataclasses
 import os
 import re
 from pathlib import Path
+from typing import Any, TypeAlias
 
-from island_iaeda.formats.tsplib import read_tsplib
+from numpy.typing import ArrayLike
+
+from island_iaeda.errors import InputError, suggestion
+from island_iaeda.formats.fetching import fetched_path
+from island_iaeda.formats.grid import read_grid
+from island_iaeda.formats.matrix_table import read_matrix_table
+from island_iaeda.formats.numeric import NPY, map_npy, read_array
+from island_iaeda.formats.point_table import read_point_table
+from island_iaeda.formats.reading import Reading, Warn
+from island_iaeda.formats.text import decode, read_bytes
+from island_iaeda.formats.tsplib import is_tsplib, read_tsplib
+from island_iaeda.problem.constraints import constrained
 from island_iaeda.problem.generated import generate
+from island_iaeda.problem.known import catalogue
 from island_iaeda.problem.problem import Problem
 
+Instance: TypeAlias = Problem | str | os.PathLike[str] | ArrayLike
+
 _RECIPE = re.compile(r"[a-zA-Z]{2,}:[^/\\.]*")
+_READING = [field.name for field in dataclasses.fields(Reading)]
 
 
-def load(instance: str | os.PathLike[str]) -> Problem:
-    """Read a TSPLIB file, or generate an instance from a recipe such as `uniform:10000`."""
-    if isinstance(instance, str) and _RECIPE.fullmatch(instance) and not os.path.exists(instance):
-        return generate(instance)
-    return read_tsplib(Path(instance))
+def read_instance(instance: Instance, options: dict[str, Any], warn: Warn) -> Problem:
+    """The options are those of InputOptions."""
+    options = {name: value for name, value in options.items() if value is not None}
+    reading = Reading(**{name: options.pop(name) for name in _READING if name in options})
+    if isinstance(instance, Problem):
+        reading.refuse("a Problem that is already loaded", *_READING)
+        problem = instance
+    elif not isinstance(instance, str | os.PathLike):
+        problem = read_array("array", instance, reading)
+    elif isinstance(instance, str) and _RECIPE.fullmatch(instance) and not os.path.exists(instance):
+        reading.refuse("a generated instance", *_READING)
+        problem = generate(instance)
+    else:
+        problem = _read_file(_locate(Path(instance)), reading, warn)
+    return constrained(problem, **options)
+
+
+def _locate(path: Path) -> Path:
+    """The file itself or, for the bare name of a published instance, its fetched copy."""
+    if os.path.lexists(path):
+        return path
+    published = [known.name for known in catalogue()]
+    if str(path) in published:
+        if not (fetched := fetched_path(str(path))).exists():
+            raise InputError(f"{path}: is not here yet. Get it with `island-iaeda fetch {path}`.")
+        return fetched
+    nearby = []
+    with contextlib.suppress(OSError):
+        nearby = os.listdir(path.parent)
+    close = suggestion(path.name, nearby) or suggestion(str(path), published)
+    raise InputError(f"{path}: cannot be read: there is no such file.{close}")
+
+
+def _read_file(path: Path, reading: Reading, warn: Warn) -> Problem:
+    plain = Path(path.name.removesuffix(".gz"))
+    if path.suffix.lower() == ".npy":
+        return read_array(path.name, map_npy(path), reading)
+    data = read_bytes(path)
+    if data.startswith(NPY):
+        return read_array(path.name, map_npy(path, data), reading)
+    text, guessed = decode(data, path, reading.encoding)
+    if plain.suffix.lower() in (".tsp", ".atsp") or is_tsplib(text):
+        return read_tsplib(path, text, reading, warn)
+    grid = read_grid(path, text, reading.delimiter)
+    if reading.matrix:
+        problem = read_matrix_table(plain.stem, grid, reading)
+    else:
+        problem = read_point_table(plain.stem, grid, reading, warn)
+    if guessed:
+        warn(f"{path}: is not UTF-8, and is read as Windows-1252. For another, pass --encoding.")
+    return problem

@@ -2,13 +2,14 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
-from island_iaeda.arrays import Floats
+from island_iaeda.arrays import Array, Floats
 from island_iaeda.errors import InputError
-from island_iaeda.formats.text import read_text
+from island_iaeda.formats.text import fault, quote
 
 _KEYWORD = re.compile(
     r"^[^\S\n]*(?:(?P<section>[A-Z_]+_SECTION|EOF)\b[^\S\n]*:?"
@@ -16,14 +17,6 @@ _KEYWORD = re.compile(
     r"\b[^\S\n]*[:=]?(?P<value>.*))",
     re.MULTILINE | re.IGNORECASE,
 )
-
-
-def fault(path: Path, line: int, cause: str) -> InputError:
-    return InputError(f"{path}: line {line}: {cause}")
-
-
-def quote(text: str) -> str:
-    return repr(text if len(text) <= 40 else text[:40] + "...")
 
 
 @dataclass(frozen=True)
@@ -34,19 +27,28 @@ class Header:
     @property
     def word(self) -> str:
         """The value without a remark after it, as in `TYPE: TSP (M. Hofmeister)`."""
-        return next(iter(self.value.upper().split()), "")
+        return next(iter(re.findall(r"[^\s(#;]+", self.value.upper())), "")
 
 
 class Section:
-    """The numbers under a keyword, and the line that each is on."""
+    """The numbers under a keyword, and the line that each is on. They are parsed on first use."""
 
-    def __init__(self, path: Path, line: int, body: str) -> None:
-        self.path, self.line = path, line
-        self.widths = np.array([len(row.split()) for row in body.split("\n")])
-        words = body.split()
-        self.numbers: Floats = np.fromiter(map(_number_or_nan, words), np.float64, len(words))
-        if len(bad := np.flatnonzero(~np.isfinite(self.numbers))):
+    def __init__(self, path: Path, line: int, body: str, infinite: bool = False) -> None:
+        self.path, self.line, self._infinite = path, line, infinite
+        self._body = re.sub(r"[#(].*", "", body) if "#" in body or "(" in body else body  # remarks
+
+    @cached_property
+    def widths(self) -> Array:
+        return np.array([len(row.split()) for row in self._body.split("\n")])
+
+    @cached_property
+    def numbers(self) -> Floats:
+        words = self._body.split()
+        numbers = np.fromiter(map(_number_or_nan, words), np.float64, len(words))
+        good = np.isfinite(numbers) | (self._infinite & (numbers == np.inf))
+        if len(bad := np.flatnonzero(~good)):
             raise self.fault(bad[0], f"{quote(words[bad[0]])} is not a number")
+        return numbers
 
     def line_of(self, index: int) -> int:
         return self.line + int(np.searchsorted(np.cumsum(self.widths), index, side="right"))
@@ -85,8 +87,8 @@ class Document:
         return fault(self.path, self.last_line, cause)
 
 
-def parse(path: Path) -> Document:
-    text = read_text(path).rstrip()
+def parse(path: Path, text: str) -> Document:
+    text = text.rstrip()
     if not text:
         raise fault(path, 1, "the file is empty")
     document = Document(path, last_line=text.count("\n") + 1)
@@ -101,7 +103,7 @@ def parse(path: Path) -> Document:
         if name != "COMMENT" and (name in document.headers or name in document.sections):
             raise fault(path, line, f"{name} appears a second time")
         if keyword["section"]:
-            document.sections[name] = Section(path, line, body)
+            document.sections[name] = Section(path, line, body, name == "EDGE_WEIGHT_SECTION")
         else:
             document.headers[name] = Header(line, keyword["value"].strip())
             _expect_blank(path, line, body)
@@ -110,6 +112,7 @@ def parse(path: Path) -> Document:
 
 
 def _expect_blank(path: Path, line: int, text: str) -> None:
+    text = re.sub(r"#.*", "", text)
     if stray := text.lstrip():
         line += text.count("\n", 0, len(text) - len(stray))
         found = quote(stray.partition("\n")[0])

@@ -33,6 +33,8 @@ def _kick(graph: Graph, clone: Clone, random: Random) -> int:
     ends, city = tour.spare, below(random, len(tour.base))
     for k in range(4):
         city, j = _wander(graph, city, random), k
+        if len(graph.fixed) and saving(graph, city, beside(tour, city, True)) == UNREMOVABLE:
+            city = beside(tour, city, True)  # with asymmetric costs, every other edge is fixed
         while j > 0 and position(tour, ends[j - 1]) > position(tour, city):
             ends[j] = ends[j - 1]
             j -= 1

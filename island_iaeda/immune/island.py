@@ -87,6 +87,10 @@ class ImmuneIsland:
             return self._memory.tour
         return self._antibodies[self._lengths[: self._held].argmin()]
 
+    def adopt(self, tour: Ints) -> None:
+        if self._workshop.measure(tour[np.newaxis])[0] < self._memory.length:
+            self._memory.recall(tour)
+
     def evolve(self) -> bool:
         match self._schedule.epoch.phase:
             case Phase.SEEDING:

@@ -108,7 +108,9 @@ class Archipelago:
     def share_array(self, array: Array | None, root: int = 0) -> Array:
         """The root's array, on all islands."""
         dtype, shape = self.share(None if array is None else (array.dtype.str, array.shape), root)
-        shared = np.array(array, order="C") if self.rank == root else np.empty(shape, dtype)
+        shared = (
+            np.require(array, None, ["C", "W"]) if self.rank == root else np.empty(shape, dtype)
+        )
         if self._comm is not None:
             for part in _messages(shared):
                 self._comm.Bcast(part, root)

@@ -23,6 +23,7 @@ from island_iaeda.formats.files import deferring_errors
 from island_iaeda.problem.graph import Layout
 from island_iaeda.problem.metrics import Metric
 from island_iaeda.problem.problem import Problem
+from island_iaeda.problem.sheet import Sheet
 from island_iaeda.settings import Limits, Settings
 
 FORMAT = "island-iaeda checkpoint"
@@ -46,7 +47,7 @@ class Summary:
     generation: int
     islands: int
     population: int
-    length: int
+    length: float
     stop_reason: str  # empty while it runs
 
 
@@ -85,9 +86,12 @@ def write(path: Path, head: Head, slabs: Iterable[Slab]) -> None:
 def _write_head(file: h5py.File, head: Head) -> None:
     problem = head.problem
     _write_attributes(file, {"format": FORMAT, "format_version": FORMAT_VERSION})
-    _write_attributes(
-        file.create_group("instance"), {"name": problem.name, "metric": problem.metric.name}
-    )
+    facts = {name: getattr(problem, name) for name in ("name", "open", "start", "end")}
+    _write_attributes(file.create_group("instance"), facts | {"metric": problem.metric.name})
+    if problem.sheet:
+        text = np.frombuffer(problem.sheet.text.encode(), np.uint8)
+        _write_slab(file, Slab("instance/sheet", len(text), 0, text))
+        _write_attributes(file["instance/sheet"], problem.sheet._asdict() | {"text": None})
     for name, record in ("settings", head.settings), ("limits", head.limits), ("run", head.summary):
         _write_attributes(file.create_group(name), dataclasses.asdict(record))
     for name, array in {
@@ -173,11 +177,18 @@ class Reader:
         attributes = self._file[group].attrs.items()
         return {name: _plain(value) for name, value in attributes}
 
+    def _read_problem(self) -> Problem:
+        facts, sheet = self._attributes("instance"), None
+        if "instance/sheet" in self._file:
+            layout = {k: v for k, v in self._attributes("instance/sheet").items() if k != "crc32"}
+            sheet = Sheet(self.rows("instance/sheet").tobytes().decode(), **layout)
+        arrays = {name: self.rows(f"instance/{name}") for name in ("numbers", "ids", "fixed_edges")}
+        facts.update(arrays, metric=Metric[facts["metric"]], sheet=sheet)
+        return Problem(**facts)
+
     def _read_head(self) -> Head:
-        instance = self._attributes("instance")
-        arrays = (self.rows(f"instance/{name}") for name in ("numbers", "ids", "fixed_edges"))
         return Head(
-            Problem(instance["name"], Metric[instance["metric"]], *arrays),
+            self._read_problem(),
             Layout(self.rows("layout/original"), self.rows("layout/neighbours")),
             Settings(**self._attributes("settings")),
             Limits(**self._attributes("limits")),

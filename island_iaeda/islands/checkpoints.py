@@ -2,8 +2,6 @@
 
 import collections
 
-import numpy as np
-
 from island_iaeda.arrays import Ints
 from island_iaeda.island import Island
 from island_iaeda.islands import transfer
@@ -13,14 +11,8 @@ from island_iaeda.islands.checkpoint_store import Store
 from island_iaeda.islands.history import History
 from island_iaeda.islands.setup import Setup
 from island_iaeda.islands.stop import Census
+from island_iaeda.islands.translation import Translation
 from island_iaeda.problem.graph import Layout
-
-
-def best_tour(island: Island, archipelago: Archipelago, layout: Layout, census: Census) -> Ints:
-    """The best tour of all islands, in the problem's numbering, from its first city."""
-    holder = int(census.lengths.argmin())
-    tour = layout.original[archipelago.share_array(island.best_tour(), holder)]
-    return np.roll(tour, -int(tour.argmin()))
 
 
 class Checkpoints:
@@ -37,6 +29,7 @@ class Checkpoints:
     ) -> None:
         self._store, self._every, self._setup, self._layout = store, every, setup, layout
         self._island, self._archipelago = island, archipelago
+        self._translation = Translation(setup, layout)
         self._history = History()
         self._due: float | None = None
 
@@ -49,7 +42,7 @@ class Checkpoints:
         self._history = History(state.private.pop("history"))
         with archipelago.jointly():
             regrouped = self._setup.earlier_islands != archipelago.size
-            best = np.argsort(self._layout.original).astype(np.int32)[tour]
+            best = self._translation.to_search(tour)
             self._island.restore(state, best if regrouped else None)
 
     def is_due(self, census: Census) -> bool:
@@ -80,7 +73,8 @@ class Checkpoints:
         return archipelago.share(failure)
 
     def _record(self, census: Census) -> None:
-        self._history.record(self._island.generation, census.seconds, self._island.best_length)
+        length = self._setup.problem.canonical.length(self._island.best_length)
+        self._history.record(self._island.generation, census.seconds, length)
 
     def _head(self, census: Census, tour: Ints, stop_reason: str) -> Head:
         setup, island = self._setup, self._island
@@ -89,7 +83,7 @@ class Checkpoints:
             generation=island.generation,
             islands=self._archipelago.size,
             population=island.population,
-            length=census.length,
+            length=setup.problem.tour_length(tour),
             stop_reason=stop_reason,
         )
         return Head(setup.problem, self._layout, setup.settings, setup.limits, summary, tour)

@@ -12,7 +12,7 @@ class History:
     def __init__(self, rows: Floats | None = None) -> None:
         self._rows: list[list[float]] = [] if rows is None else rows.tolist()
 
-    def record(self, generation: int, seconds: float, length: int) -> None:
+    def record(self, generation: int, seconds: float, length: float) -> None:
         """Keep the last entry of each generation."""
         if self._rows and generation == self._rows[-1][0]:
             self._rows.pop()

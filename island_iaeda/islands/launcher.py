@@ -1,9 +1,14 @@
 """Was this process started by mpirun or srun, and does that launcher match the MPI library?"""
 
 import os
+import shutil
+import sys
+import sysconfig
 from collections.abc import Callable
 from types import ModuleType
 from typing import TYPE_CHECKING
+
+import psutil
 
 from island_iaeda.errors import InputError
 
@@ -25,6 +30,7 @@ _RANK_VARIABLES = (
     "MV2_COMM_WORLD_RANK",
     "PALS_RANKID",
 )
+_OUR_LAUNCH = "ISLAND_IAEDA_LAUNCHED"
 _REMEDY = (
     "Use that library's own mpirun, pass srun the matching option (--mpi=pmi2 for MPICH, "
     "--mpi=pmix for Open MPI), or name the launcher's library in MPI4PY_LIBMPI."
@@ -67,6 +73,25 @@ def world_if_any() -> "Intracomm | None":
     """For a process that runs alone. None if no MPI library can be loaded."""
     mpi = _load_mpi()
     return None if mpi is None else _start(mpi)
+
+
+def local_launch(ranks: int, module: str) -> tuple[list[str], dict[str, str]]:
+    """The command and the environment that run a module on this machine's ranks."""
+    if not isinstance(ranks, int) or ranks < 1:
+        raise InputError(f"ranks must be a whole number of 1 or more, not {ranks!r}")
+    if _OUR_LAUNCH in os.environ:
+        raise InputError(f"the ranks that --ranks started cannot see each other. {_REMEDY}")
+    folders = [sysconfig.get_path("scripts"), os.environ.get("PATH", "")]  # a wheel's mpirun first
+    if (launcher := shutil.which("mpiexec", path=os.pathsep.join(folders))) is None:
+        raise InputError("--ranks needs MPI. Install this package with its [mpich] extra.")
+    crowded = {
+        "MPIR_CVAR_ENABLE_HEAVY_YIELD": "1",  # or MPICH's waiting ranks spin
+        "OMPI_MCA_rmaps_base_oversubscribe": "1",
+        "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+    }
+    cores = psutil.cpu_count(logical=False) or 1
+    environment = {**(crowded if ranks > cores else {}), **os.environ, _OUR_LAUNCH: "1"}
+    return [launcher, "-n", str(ranks), sys.executable, "-m", module], environment
 
 
 def _is_unusual_under_srun(library: str) -> bool:

@@ -8,14 +8,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
+from island_iaeda.arrays import Ints
 from island_iaeda.errors import InputError
 from island_iaeda.formats.files import check_paths
-from island_iaeda.formats.instances import load
+from island_iaeda.formats.instances import Instance, read_instance
+from island_iaeda.formats.reading import Warn
+from island_iaeda.formats.tour_reading import read_tour
+from island_iaeda.formats.tours import check_format
 from island_iaeda.islands.archipelago import Archipelago
 from island_iaeda.islands.checkpoint_file import Head, Reader
 from island_iaeda.islands.checkpoint_store import Store
 from island_iaeda.islands.warm_up import load_search_kernels
-from island_iaeda.job import Job, PathLike
+from island_iaeda.job import Job
 from island_iaeda.problem.graph import Layout, lay_out
 from island_iaeda.problem.metrics import Metric
 from island_iaeda.problem.problem import Problem
@@ -27,13 +33,14 @@ class Setup:
     problem: Problem
     settings: Settings
     limits: Limits
+    initial_tour: Ints | None
     earlier_seconds: float = 0.0
     earlier_islands: int = 0  # of the checkpoint; 0 for a new run
 
 
 @contextlib.contextmanager
 def set_up(
-    instance: Problem | PathLike | None, job: Job, store: Store | None, archipelago: Archipelago
+    instance: Instance | None, job: Job, store: Store | None, archipelago: Archipelago, warn: Warn
 ) -> Iterator[tuple[Setup, Reader | None]]:
     """Check all input, and hold the checkpoint's lock. With no instance, the checkpoint has it.
 
@@ -48,7 +55,7 @@ def set_up(
                     held.enter_context(store.claimed())
                     if reader := _open(store, job, needed=instance is None):
                         held.callback(reader.close)
-                setup = _read(instance, job, reader)
+                setup = _read(instance, job, reader, warn)
         yield _share(setup, archipelago), reader
 
 
@@ -62,7 +69,7 @@ def shared_layout(setup: Setup, reader: Reader | None, archipelago: Archipelago)
     return Layout(*(archipelago.share_array(array) for array in layout or (None, None)))
 
 
-def _check_paths(instance: Problem | PathLike | None, job: Job) -> None:
+def _check_paths(instance: Instance | None, job: Job) -> None:
     source = Path(instance) if isinstance(instance, str | os.PathLike) else None
     check_paths({"instance": source}, {"checkpoint": job.checkpoint, "tour": job.output})
 
@@ -76,32 +83,35 @@ def _open(store: Store, job: Job, needed: bool) -> Reader | None:
     return store.open() if needed or (job.resume and store.exists()) else None
 
 
-def _read(instance: Problem | PathLike | None, job: Job, reader: Reader | None) -> Setup:
+def _read(instance: Instance | None, job: Job, reader: Reader | None, warn: Warn) -> Setup:
+    if instance is None and reader is not None:
+        problem = reader.head.problem
+    else:
+        problem = read_instance(instance, job.inputs, warn)  # type: ignore[arg-type]
+    if job.output is not None:
+        check_format(job.output, problem)
+    initial = (
+        None if job.initial_tour is None else read_tour(problem, job.initial_tour).astype(np.int32)
+    )
     if reader is None:
         settings = Settings(**{"seed": secrets.randbits(31), **job.chosen})
         for name in job.chosen:
             if not applies(name, settings.algorithm):
                 raise InputError(f"{flag(name)} has no effect on {settings.algorithm}")
-        return Setup(_problem(instance), settings, job.limits)
-    head = reader.head
-    problem = head.problem if instance is None else _problem(instance)
+        return Setup(problem, settings, job.limits, initial)
+    head, summary = reader.head, reader.head.summary
     if conflict := _conflict(head, problem, job):
         raise InputError(f"{job.checkpoint}: cannot resume: {conflict}")
-    limits = job.limits or head.limits
-    return Setup(problem, head.settings, limits, head.summary.seconds, head.summary.islands)
-
-
-def _problem(instance: Problem | PathLike | None) -> Problem:
-    if not isinstance(instance, Problem | str | os.PathLike):
-        kind = type(instance).__name__
-        raise InputError(f"the problem must be a path, a recipe or a Problem, not of type {kind}")
-    return instance if isinstance(instance, Problem) else load(instance)
+    return Setup(
+        problem, head.settings, job.limits or head.limits, initial, summary.seconds, summary.islands
+    )
 
 
 def _conflict(head: Head, problem: Problem, job: Job) -> str | None:
     saved = head.problem
     if saved.fingerprint != problem.fingerprint:
-        return f"it is a run on another instance ({saved.name}, {saved.cities} cities)"
+        kind = "an open path" if saved.open else "a closed tour"
+        return f"it is a run on another instance ({kind} of {saved.name}, {saved.cities} cities)"
     for name, wanted in job.chosen.items():
         if (used := getattr(head.settings, name)) != wanted:
             start = f"no {flag(name)}" if used is None else f"{flag(name)} {used}"
@@ -110,16 +120,21 @@ def _conflict(head: Head, problem: Problem, job: Job) -> str | None:
 
 
 def _share(setup: Setup | None, archipelago: Archipelago) -> Setup:
-    facts = None
+    facts = tour = None
     if setup is not None:
         records = dataclasses.asdict(setup.settings), dataclasses.asdict(setup.limits)
-        facts = *records, setup.earlier_seconds, setup.earlier_islands
-    settings, limits, *earlier = archipelago.share(facts)
+        tour = setup.initial_tour
+        facts = *records, tour is not None, setup.earlier_seconds, setup.earlier_islands
+    settings, limits, warm, *earlier = archipelago.share(facts)
     problem = share_problem(setup.problem if setup else None, archipelago)
-    return Setup(problem, Settings(**settings), Limits(**limits), *earlier)
+    initial = archipelago.share_array(tour) if warm else None
+    return Setup(problem, Settings(**settings), Limits(**limits), initial, *earlier)
 
 
 def share_problem(problem: Problem | None, archipelago: Archipelago) -> Problem:
-    name, metric = archipelago.share(problem and (problem.name, problem.metric))
+    """The user's own rows stay on rank 0."""
+    facts = problem and (problem.name, problem.metric, problem.open, problem.start, problem.end)
+    name, metric, *ends = archipelago.share(facts)
     arrays = (problem.numbers, problem.ids, problem.fixed_edges) if problem else (None,) * 3
-    return Problem(name, Metric(metric), *map(archipelago.share_array, arrays))
+    numbers, ids, fixed_edges = map(archipelago.share_array, arrays)
+    return problem or Problem(name, Metric(metric), numbers, ids, fixed_edges, *ends)

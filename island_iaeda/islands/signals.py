@@ -17,7 +17,8 @@ class Request(IntEnum):
 
     NONE = 0
     PAUSE = 1
-    INTERRUPT = 2
+    CALLBACK = 2
+    INTERRUPT = 3
 
 
 class Alarm:

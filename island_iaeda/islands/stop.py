@@ -9,7 +9,7 @@ from island_iaeda.islands.archipelago import Archipelago
 from island_iaeda.islands.signals import Alarm, Request
 from island_iaeda.settings import Limits
 
-PAUSES = ("interrupted", "signal", "stop_after")
+PAUSES = ("interrupted", "callback", "signal", "stop_after")
 """The reasons that leave a run unfinished."""
 
 
@@ -36,7 +36,7 @@ class Census:
 
 @dataclass(frozen=True)
 class Stop:
-    limits: Limits
+    limits: Limits  # with the target as a cost
     stop_after: float | None
     clock: Clock
     alarm: Alarm
@@ -61,6 +61,7 @@ class Stop:
             "time_limit": limits.time_limit is not None and census.seconds >= limits.time_limit,
             "converged": island.finished,
             "interrupted": census.request is Request.INTERRUPT,
+            "callback": census.request is Request.CALLBACK,
             "signal": census.request is Request.PAUSE,
             "stop_after": self.stop_after is not None and census.invocation >= self.stop_after,
         }

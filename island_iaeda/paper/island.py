@@ -27,7 +27,7 @@ class PaperIsland:
     ) -> None:
         if len(graph.fixed):
             raise InputError(
-                f"{variant.name} is for closed, symmetric tours with no fixed edge. Use ia-eda."
+                f"{variant.name} takes no fixed edge, fixed end or asymmetric cost. Use ia-eda."
             )
         self._settings, self._budget, self._rank, self._variant = settings, budget, rank, variant
         self._cities, self._random = len(graph.neighbours), new_random(settings.seed, rank)
@@ -113,7 +113,8 @@ class PaperIsland:
         """Step 12, unless the user has bounded the run."""
         limits = self._budget.limits
         unbounded = limits.generations is None and limits.time_limit is None
-        return unbounded and self.generation >= protocol.generations(self._cities)
+        one_tour = self._cities <= 3
+        return one_tour or (unbounded and self.generation >= protocol.generations(self._cities))
 
     @property
     def best_length(self) -> int:
@@ -121,6 +122,10 @@ class PaperIsland:
 
     def best_tour(self) -> Ints:
         return self._antibodies.tours[self._rows[0]]
+
+    def adopt(self, tour: Ints) -> None:
+        if tour_lengths(self._terrain.graph.distances, tour[np.newaxis])[0] < self.best_length:
+            self.receive(tour[np.newaxis])
 
     def emigrants(self) -> Ints:
         """Copies of the best. With the worst making way for them, an island keeps its own best."""

@@ -28,7 +28,7 @@ VARIANTS = MappingProxyType(
         variant.name: variant
         for variant in (
             Variant("ia"),
-            Variant("ia-r", refinement=NEAR_INSERTION),
+            Variant("ia-r", hypermutation=NEAR_INSERTION),
             Variant("ia-umda", model=umda),
             Variant("ia-pbil", model=pbil),
             Variant("ia-riumda", model=umda, repair=insert_randomly),

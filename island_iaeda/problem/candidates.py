@@ -1,4 +1,4 @@
-"""Candidate neighbours: the few edges at each city that a search looks at.
+"""Candidate neighbours: the few edges at each node that a search looks at.
 
 The nearest cities alone never leave a cluster, so the edges of a Delaunay triangulation (for
 points) or of a minimum spanning tree (for a matrix) are added to them.
@@ -9,46 +9,80 @@ import numpy as np
 from island_iaeda.arrays import NONE, Array, Floats, Ints, Longs, ints
 from island_iaeda.jit import kernel
 from island_iaeda.jit.simd import ROW, find_in_row
-from island_iaeda.problem.metrics import Distances, Metric, distance
+from island_iaeda.problem.metrics import Distances, Metric, distance, unit_vectors
 
 NEAREST = 8
 CANDIDATES = 12
-"""At most this many a city. The rest of a row is NONE, so a NONE always ends it."""
+"""At most this many a node. The rest of a row is NONE, so a NONE always ends it."""
+LIKELY_ENDS = 30
+"""Nodes that have an open path's hub as a candidate, and one in 20 more. If all had it, the free
+edge would draw every Lin-Kernighan chain and every kick away from its neighbourhood."""
+
+Offers = tuple[Array, Array]
+"""Nodes, and for each a candidate."""
 
 
-def candidate_neighbours(distances: Distances, cities: int) -> Ints:
-    """Each city's candidates, cheapest first, in rows of ROW."""
-    if distances.metric == Metric.EXPLICIT:
-        nearest, (starts, linked) = _nearest_in_matrix(distances.matrix), _tree(distances.matrix)
+def candidate_neighbours(distances: Distances, nodes: int, real_nodes: int) -> Ints:
+    """Each node's candidates, cheapest first, in rows of ROW. Nodes past the real ones are hubs."""
+    neighbours, costs = ints(nodes, ROW, fill=NONE), np.zeros((nodes, ROW), np.int64)
+
+    def offer(takers: Array, offered: Array) -> None:
+        _offer(distances, takers.astype(np.int32), offered.astype(np.int32), neighbours, costs)
+
+    if distances.metric == Metric.DIRECTED:
+        offers = _directed(distances.matrix[: real_nodes // 2, : real_nodes // 2])
+    elif distances.metric == Metric.EXPLICIT:
+        matrix = distances.matrix[:real_nodes, :real_nodes]
+        offers = [_nearest_in_matrix(matrix), _tree(matrix)]
     else:
-        nearest, (starts, linked) = _nearest_points(distances), _delaunay(distances.points)
-    neighbours, costs = ints(cities, ROW, fill=NONE), np.zeros((cities, ROW), np.int64)
-    for offsets, offered in (
-        (np.arange(cities + 1) * nearest.shape[1], nearest.ravel()),
-        (starts, linked),
-    ):
-        _offer(distances, offsets.astype(np.int64), offered.astype(np.int32), neighbours, costs)
+        solid, flat = _embeddings(distances.metric, distances.points[:real_nodes])
+        offers = [_nearest_points(solid), _delaunay(flat)]
+    for each in offers:
+        offer(*each)
+    remotest = np.argsort(-costs[:real_nodes, :CANDIDATES].max(axis=1), kind="stable")
+    for hub in range(real_nodes, nodes):
+        ends = (
+            remotest[(remotest ^ hub) & 1 == 1] if distances.metric == Metric.DIRECTED else remotest
+        )
+        ends = ends[: LIKELY_ENDS + len(ends) // 20]
+        offer(ends, np.full(len(ends), hub))
+        offer(np.full(len(ends), hub), ends)
     return neighbours
 
 
-def _nearest_points(distances: Distances) -> Array:
+def _by_row(table: Array) -> Offers:
+    return np.repeat(np.arange(len(table)), table.shape[1]), table.ravel()
+
+
+def _from_sparse(starts: Array, linked: Array) -> Offers:
+    return np.repeat(np.arange(len(starts) - 1), np.diff(starts)), linked
+
+
+def _embeddings(metric: int, points: Floats) -> tuple[Floats, Floats]:
+    """The points as they lie in space, and as they can be triangulated."""
+    if metric == Metric.GEO:
+        return unit_vectors(points), points
+    if metric in (Metric.GEOM, Metric.MILLIMETRES):
+        x, y, z = points.T
+        return points, np.c_[np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]
+    extents = np.ptp(points, axis=0)
+    flat = len(extents) == 3 and extents.min() == 0
+    return points, np.delete(points, extents.argmin(), axis=1) if flat else points
+
+
+def _nearest_points(points: Floats) -> Offers:
     from scipy.spatial import KDTree  # slow to import, and a matrix needs none
 
-    points = distances.points
-    if distances.metric == Metric.GEO:
-        latitude, longitude = points.T
-        ring = np.cos(latitude)
-        points = np.c_[ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)]
     points = _jitter(points)
-    return KDTree(points).query(points, k=range(1, min(NEAREST + 1, len(points)) + 1))[1]
+    return _by_row(KDTree(points).query(points, k=range(1, min(NEAREST + 1, len(points)) + 1))[1])
 
 
-def _delaunay(points: Floats) -> tuple[Array, Array]:
+def _delaunay(points: Floats) -> Offers:
     from scipy.spatial import Delaunay
 
     if len(points) <= NEAREST + 1:
-        return np.zeros(len(points) + 1), np.zeros(0)
-    return Delaunay(_jitter(points), qhull_options="QJ Qbb").vertex_neighbor_vertices
+        return np.zeros(0), np.zeros(0)
+    return _from_sparse(*Delaunay(_jitter(points), qhull_options="QJ Qbb").vertex_neighbor_vertices)
 
 
 def _jitter(points: Floats) -> Floats:
@@ -57,34 +91,47 @@ def _jitter(points: Floats) -> Floats:
     return points / (points.max() or 1) + np.random.default_rng(0).random(points.shape) * 1e-9
 
 
-def _nearest_in_matrix(matrix: Longs) -> Array:
+def _nearest_in_matrix(matrix: Array) -> Offers:
     count = min(CANDIDATES - 1, len(matrix))
-    return np.array([np.argsort(row, kind="stable")[:count] for row in matrix])
+    return _by_row(np.array([np.argsort(row, kind="stable")[:count] for row in matrix]))
 
 
-def _tree(matrix: Longs) -> tuple[Array, Array]:
+def _tree(matrix: Longs) -> Offers:
     from scipy.sparse.csgraph import minimum_spanning_tree
 
     tree = minimum_spanning_tree(matrix - (matrix.min() - 1.0))  # to scipy, zero is no edge
     tree = (tree + tree.T).tocsr()
-    return tree.indptr, tree.indices
+    return _from_sparse(tree.indptr, tree.indices)
+
+
+def _directed(matrix: Longs) -> list[Offers]:
+    """The cheapest ways out of each city and into it, once each row and column is reduced by its
+    least entry: a city that is dear to reach from anywhere must still be someone's candidate."""
+    reduced = matrix + np.random.default_rng(0).random(matrix.shape) / 2  # breaks ties fairly
+    np.fill_diagonal(reduced, np.inf)
+    reduced -= np.floor(reduced.min(axis=1, keepdims=True))
+    reduced -= np.floor(reduced.min(axis=0))
+    origins, destinations = _nearest_in_matrix(reduced)
+    arrivals, sources = _nearest_in_matrix(reduced.T)
+    nodes = np.arange(2 * len(matrix))
+    twins = nodes, nodes ^ 1
+    return [twins, (2 * origins + 1, 2 * destinations), (2 * arrivals, 2 * sources + 1)]
 
 
 @kernel
 def _offer(
-    distances: Distances, starts: Longs, offered: Ints, neighbours: Ints, costs: Longs
+    distances: Distances, takers: Ints, offered: Ints, neighbours: Ints, costs: Longs
 ) -> None:
-    """Insert `offered[starts[city]:starts[city + 1]]` into each city's sorted row."""
-    for city in range(len(neighbours)):
-        for k in range(starts[city], starts[city + 1]):
-            other = offered[k]
-            if other == city or find_in_row(neighbours, city, other) < ROW:
-                continue
-            cost = distance(distances, city, other)
-            column = find_in_row(neighbours, city, NONE)
-            while column > 0 and costs[city, column - 1] > cost:
-                neighbours[city, column] = neighbours[city, column - 1]
-                costs[city, column] = costs[city, column - 1]
-                column -= 1
-            neighbours[city, column], costs[city, column] = other, cost
-            neighbours[city, CANDIDATES] = NONE
+    """Insert each offer into its taker's sorted row."""
+    for k in range(len(takers)):
+        node, other = takers[k], offered[k]
+        if other == node or find_in_row(neighbours, node, other) < ROW:
+            continue
+        cost = distance(distances, node, other)
+        column = find_in_row(neighbours, node, NONE)
+        while column > 0 and costs[node, column - 1] > cost:
+            neighbours[node, column] = neighbours[node, column - 1]
+            costs[node, column] = costs[node, column - 1]
+            column -= 1
+        neighbours[node, column], costs[node, column] = other, cost
+        neighbours[node, CANDIDATES] = NONE

@@ -5,12 +5,11 @@ import re
 import numpy as np
 
 from island_iaeda.arrays import Floats
-from island_iaeda.errors import InputError
+from island_iaeda.errors import InputError, suggestion
 from island_iaeda.problem.metrics import Metric
-from island_iaeda.problem.problem import Problem
+from island_iaeda.problem.problem import MOST_CITIES, Problem
 
 SIDE = 1_000_000
-MOST_CITIES = 10_000_000
 CLUSTER = 100
 
 
@@ -31,11 +30,13 @@ def generate(recipe: str) -> Problem:
     parts = re.fullmatch(r"(\w+):([0-9]{1,18})(?::([0-9]{1,9}))?", recipe)
     if parts is None or parts[1] not in _KINDS:
         forms = " or ".join(f"{kind}:CITIES[:SEED]" for kind in _KINDS)
-        raise InputError(f"{recipe}: is not a file, nor a generated instance ({forms})")
+        close = (
+            "" if recipe.startswith(tuple(_KINDS)) else suggestion(recipe.partition(":")[0], _KINDS)
+        )
+        raise InputError(f"{recipe}: is not a file, nor a generated instance ({forms}).{close}")
     cities = int(parts[2])
     if not 1 <= cities <= MOST_CITIES:
         raise InputError(f"{recipe}: a generated instance has 1 to {MOST_CITIES:,} cities")
     # numpy promises that RandomState's streams never change, so neither do these instances.
     points = np.floor(_KINDS[parts[1]](np.random.RandomState(int(parts[3] or 0)), cities))
-    no_edges = np.empty((0, 2), np.int64)
-    return Problem(recipe, Metric.EUC_2D, points, np.arange(1, cities + 1), no_edges)
+    return Problem(recipe, Metric.EUC_2D, points, np.arange(1, cities + 1))

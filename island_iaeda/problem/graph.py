@@ -1,7 +1,7 @@
 """The one form of problem that kernels see.
 
-Costs are symmetric integers, some edges may be fixed, and cities are renumbered so that those
-close in space are close in memory.
+It is the canonical form, whose nodes kernels call cities, renumbered so that those close in space
+are close in memory.
 """
 
 from typing import NamedTuple
@@ -28,40 +28,40 @@ class Graph(NamedTuple):
 class Layout(NamedTuple):
     """The choices behind a graph. A checkpoint keeps them, as its arrays mean nothing without."""
 
-    original: Ints  # [city]: the problem's number for it
+    original: Ints  # [city]: its node in the canonical form
     neighbours: Ints
 
 
 def lay_out(problem: Problem) -> Layout:
-    original = np.arange(problem.cities, dtype=np.int32)
+    canonical = problem.canonical
+    original = np.arange(canonical.nodes, dtype=np.int32)
     if problem.metric is not Metric.EXPLICIT:
         from scipy.spatial import KDTree  # slow to import, and only rank 0 needs it
 
-        original = KDTree(problem.numbers, leafsize=2).indices.astype(np.int32)
-    return Layout(original, candidate_neighbours(_renumbered(problem, original), problem.cities))
+        original[: problem.cities] = KDTree(problem.numbers, leafsize=2).indices
+    distances = _renumbered(canonical.distances, original)
+    return Layout(original, candidate_neighbours(distances, canonical.nodes, canonical.real_nodes))
 
 
 def build_graph(problem: Problem, layout: Layout) -> Graph:
-    distances, neighbours = _renumbered(problem, layout.original), layout.neighbours
-    cities = np.arange(problem.cities, dtype=np.int32)
-    costs = np.zeros((problem.cities, CANDIDATES), np.int64)
+    canonical, neighbours = problem.canonical, layout.neighbours
+    distances = _renumbered(canonical.distances, layout.original)
+    nodes = np.arange(canonical.nodes, dtype=np.int32)
+    costs = np.zeros((len(nodes), CANDIDATES), np.int64)
     for k in range(CANDIDATES):
-        costs[:, k] = measure(distances, cities, np.maximum(neighbours[:, k], 0))
-    fixed = ints(problem.cities if len(problem.fixed_edges) else 0, 2, fill=NONE)
-    for a, b in np.argsort(layout.original)[problem.fixed_edges]:
+        costs[:, k] = measure(distances, nodes, np.maximum(neighbours[:, k], 0))
+    fixed = ints(len(nodes) if len(canonical.fixed_edges) else 0, 2, fill=NONE)
+    for a, b in np.argsort(layout.original)[canonical.fixed_edges]:
         fixed[a, int(fixed[a, 0] != NONE)] = b
         fixed[b, int(fixed[b, 0] != NONE)] = a
     return Graph(distances, neighbours, costs, fixed)
 
 
-def _renumbered(problem: Problem, original: Ints) -> Distances:
+def _renumbered(distances: Distances, original: Ints) -> Distances:
     """A matrix keeps its order, so only points move."""
-    distances = problem.distances()
-    return (
-        distances._replace(points=distances.points[original])
-        if len(distances.points)
-        else distances
-    )
+    if len(distances.points):
+        return distances._replace(points=distances.points[original])
+    return distances
 
 
 @inline

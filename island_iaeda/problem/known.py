@@ -1,18 +1,34 @@
-"""Best known tour lengths of published instances. They serve only to report a gap."""
+"""Published instances. Their best known lengths serve only to report a gap."""
 
 import csv
+import functools
 from importlib import resources
+from typing import NamedTuple
 
 from island_iaeda.problem.problem import Problem
 
 
-def best_known(problem: Problem) -> int | None:
+class Known(NamedTuple):
+    name: str
+    fingerprint: str
+    length: str  # empty if none is published
+    source: str  # tsplib, atsp, national or art
+
+
+@functools.cache
+def catalogue() -> tuple[Known, ...]:
     with resources.files(__package__).joinpath("known.csv").open() as file:
-        for row in csv.DictReader(file):
-            if row["fingerprint"] == problem.fingerprint:
-                return int(row["length"])
-    return None
+        return tuple(Known(**row) for row in csv.DictReader(file))
 
 
-def gap_percent(length: int, best: int | None) -> float | None:
+def recognise(problem: Problem) -> Known | None:
+    return next((known for known in catalogue() if known.fingerprint == problem.fingerprint), None)
+
+
+def best_known(problem: Problem) -> int | None:
+    known = recognise(problem)
+    return int(known.length) if known and known.length else None
+
+
+def gap_percent(length: float, best: float | None) -> float | None:
     return None if best is None else 100 * (length - best) / best

@@ -1,4 +1,4 @@
-"""TSPLIB's distance functions (Reinelt, 1991), chosen at run time so that kernels compile once."""
+"""The distance functions. Kernels choose among them at run time, so that they compile once."""
 
 import math
 from enum import IntEnum
@@ -11,57 +11,129 @@ from island_iaeda.jit import helper, inline, kernel
 
 
 class Metric(IntEnum):
+    # TSPLIB's (Reinelt, 1991), and Waterloo's GEOM. They round to integers.
     EUC_2D = 0
     CEIL_2D = 1
     ATT = 2
     GEO = 3
     EXPLICIT = 4
+    EUC_3D = 5
+    MAN_2D = 6
+    MAN_3D = 7
+    MAX_2D = 8
+    MAX_3D = 9
+    GEOM = 10
+    # Real-valued. Kernels see them scaled, as one of the others.
+    EUCLIDEAN = 11
+    MANHATTAN = 12
+    CHEBYSHEV = 13
+    GREAT_CIRCLE = 14
+    # For kernels only.
+    MILLIMETRES = 15  # along a great circle
+    DIRECTED = 16  # a matrix, where node 2i arrives at city i and node 2i + 1 leaves it
+
+
+TSPLIB_METRICS = {metric.name: metric for metric in Metric if metric <= Metric.GEOM}
+REAL_METRICS = {
+    "euclidean": Metric.EUCLIDEAN,
+    "manhattan": Metric.MANHATTAN,
+    "chebyshev": Metric.CHEBYSHEV,
+    "great-circle": Metric.GREAT_CIRCLE,
+}
+
+EARTH_RADIUS = 6371.0088
+"""The mean, in kilometres."""
+WRONG_WAY = 2**58
+"""Between two arriving or two leaving nodes: more than any tour, yet a few do not overflow."""
 
 
 class Distances(NamedTuple):
-    """Either points or a matrix; the other is empty."""
+    """Either points or a matrix; the other is empty.
+
+    A point of NaNs is at no distance from any other. EUC_2D, the fast case, allows none.
+    """
 
     metric: int
-    points: Floats  # for GEO, latitude and longitude in radians
+    points: Floats  # for GEO, radians; for GEOM and MILLIMETRES, unit vectors
     matrix: Longs
 
 
 def point_distances(metric: Metric, points: Floats) -> Distances:
     if metric is Metric.GEO:
-        degrees = np.trunc(points)  # the fraction is minutes
-        points = 3.141592 * (degrees + (points - degrees) * 5 / 3) / 180  # TSPLIB's own pi
+        points = 3.141592 * geo_degrees(points) / 180  # TSPLIB's own pi
+    elif metric in (Metric.GEOM, Metric.MILLIMETRES):
+        points = unit_vectors(np.radians(points))
     return Distances(
         int(metric), np.array(points, np.float64, order="C"), np.empty((0, 0), np.int64)
     )
 
 
-def matrix_distances(matrix: Longs) -> Distances:
-    return Distances(
-        int(Metric.EXPLICIT), np.empty((0, 2)), np.require(matrix, np.int64, ["C", "W"])
-    )
+def matrix_distances(matrix: Longs, metric: Metric = Metric.EXPLICIT) -> Distances:
+    return Distances(int(metric), np.empty((0, 2)), np.require(matrix, np.int64, ["C", "W"]))
+
+
+def geo_degrees(points: Floats) -> Floats:
+    """In GEO's coordinates, the fraction is minutes."""
+    degrees = np.trunc(points)
+    return degrees + (points - degrees) * 5 / 3
+
+
+def unit_vectors(radians: Floats) -> Floats:
+    latitude, longitude = radians.T
+    ring = np.cos(latitude)
+    return np.c_[ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)]
+
+
+def real_distances(metric: Metric, starts: Floats, ends: Floats) -> Floats:
+    """Between the points in each row, at full precision."""
+    if metric is Metric.GREAT_CIRCLE:
+        a, b = unit_vectors(np.radians(starts)), unit_vectors(np.radians(ends))
+        chord, opposite = np.linalg.norm([a - b, a + b], axis=2)
+        return 2 * EARTH_RADIUS * np.arctan2(chord, opposite)
+    combine = {Metric.EUCLIDEAN: np.hypot, Metric.MANHATTAN: np.add, Metric.CHEBYSHEV: np.maximum}
+    return combine[metric].reduce(abs(starts - ends), axis=1)
 
 
 @inline
 def distance(distances: Distances, a: int, b: int) -> int:
-    if distances.metric == Metric.EXPLICIT:
-        return distances.matrix[a, b]
     points = distances.points
     if distances.metric == Metric.EUC_2D:
         dx, dy = points[a, 0] - points[b, 0], points[a, 1] - points[b, 1]
         return int(math.sqrt(dx * dx + dy * dy) + 0.5)
-    return _other_distance(distances.metric, points[a, 0], points[a, 1], points[b, 0], points[b, 1])
+    if distances.metric == Metric.EXPLICIT:
+        return distances.matrix[a, b]
+    if distances.metric == Metric.DIRECTED:
+        leaving, arriving = (a, b) if a & 1 else (b, a)
+        return distances.matrix[leaving >> 1, arriving >> 1] if (a ^ b) & 1 else WRONG_WAY
+    here, there = (
+        (points[a, 0], points[a, 1], points[a, -1]),
+        (points[b, 0], points[b, 1], points[b, -1]),
+    )
+    return _other_distance(distances.metric, here, there)
 
 
 @helper
-def _other_distance(metric: int, xa: float, ya: float, xb: float, yb: float) -> int:
-    dx, dy = xa - xb, ya - yb
+def _other_distance(metric: int, a: tuple[float, ...], b: tuple[float, ...]) -> int:
+    """The third coordinate of a flat point repeats its second."""
+    dx, dy, dz = abs(a[0] - b[0]), abs(a[1] - b[1]), abs(a[2] - b[2])
+    if math.isnan(dx):
+        return 0
     if metric == Metric.CEIL_2D:
         return math.ceil(math.sqrt(dx * dx + dy * dy))
     if metric == Metric.ATT:
         return math.ceil(math.sqrt((dx * dx + dy * dy) / 10))
-    across, along, opposed = math.cos(dy), math.cos(dx), math.cos(xa + xb)
-    cosine = ((1 + across) * along - (1 - across) * opposed) / 2
-    return int(6378.388 * math.acos(max(-1.0, min(1.0, cosine))) + 1)
+    if metric == Metric.EUC_3D:
+        return int(math.sqrt(dx * dx + dy * dy + dz * dz) + 0.5)
+    if metric in (Metric.MAN_2D, Metric.MAN_3D):
+        return int(dx + dy + (dz if metric == Metric.MAN_3D else 0) + 0.5)
+    if metric in (Metric.MAX_2D, Metric.MAX_3D):
+        return int(max(dx, dy, dz) + 0.5)
+    if metric == Metric.GEO:
+        across, along, opposed = math.cos(dy), math.cos(dx), math.cos(a[0] + b[0])
+        cosine = ((1 + across) * along - (1 - across) * opposed) / 2
+        return int(6378.388 * math.acos(max(-1.0, min(1.0, cosine))) + 1)
+    angle = 2 * math.asin(min(math.sqrt(dx * dx + dy * dy + dz * dz) / 2, 1.0))
+    return int(6378388 * angle + 1 if metric == Metric.GEOM else 1e6 * EARTH_RADIUS * angle + 0.5)
 
 
 def measure(distances: Distances, starts: Ints, ends: Ints) -> Longs:

@@ -1,34 +1,46 @@
 """A travelling-salesman problem, as the user states it."""
 
 import hashlib
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from island_iaeda.arrays import Array, Longs
+from island_iaeda.arrays import Array, Floats, Longs
 from island_iaeda.errors import InputError
+from island_iaeda.problem.canonical import Canonical
 from island_iaeda.problem.metrics import (
-    Distances,
+    REAL_METRICS,
     Metric,
-    matrix_distances,
+    geo_degrees,
+    measure,
     point_distances,
-    tour_lengths,
+    real_distances,
 )
+from island_iaeda.problem.sheet import Sheet
+
+MOST_CITIES = 10_000_000
+MOST_MATRIX_CITIES = 20_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Problem:
-    """An instance, made by `island_iaeda.load`. Cities count from 0, in the order of the file.
+    """An instance, made by `island_iaeda.load`. Cities count from 0, in the order of the input.
 
-    `name`, `cities`, `ids` and `tour_length` are public; the other members may change.
+    `name`, `cities`, `ids`, `names` and `tour_length` are public; the other members may change.
     """
 
     name: str
     metric: Metric
-    numbers: Array  # a row of coordinates for each city, or the whole matrix
+    numbers: Array  # a row of coordinates for each city, or the matrix [from, to]
     ids: Longs  # what the file calls each city
-    fixed_edges: Longs  # [edge, 2]
+    fixed_edges: Longs = field(default_factory=lambda: np.empty((0, 2), np.int64))
+    open: bool = False  # a path, which does not return
+    start: int | None = None
+    end: int | None = None
+    sheet: Sheet | None = None  # the user's own rows
 
     def __repr__(self) -> str:
         return f"<Problem {self.name}: {self.cities} cities, {self.metric.name}>"
@@ -37,24 +49,67 @@ class Problem:
     def cities(self) -> int:
         return len(self.ids)
 
-    def tour_length(self, tour: Array) -> int:
-        """The length of the closed tour that visits the cities in this order."""
-        tour = np.asarray(tour)
-        if not np.array_equal(np.sort(tour), np.arange(self.cities)):
-            raise InputError(f"a tour must hold each of the cities 0 to {self.cities - 1} once")
-        if self.cities == 1:
-            return 0
-        return int(tour_lengths(self.distances(), tour[np.newaxis])[0])
+    @cached_property
+    def names(self) -> list[str] | None:
+        """From a table's name column, if it has one."""
+        return self.sheet.names() if self.sheet else None
 
-    def distances(self) -> Distances:
+    def label(self, city: int) -> str:
+        return self.names[city] if self.names else str(self.ids[city])
+
+    def tour_length(self, tour: ArrayLike) -> float:
+        """The length of the tour or open path that visits the cities in this order.
+
+        It is an int where distances are whole numbers, and inf if it takes a forbidden edge.
+        """
+        lengths = self.edge_lengths(self.edges(self.as_tour(tour)))
+        if lengths.dtype.kind == "i":
+            return sum(lengths.tolist())
+        return math.fsum(lengths)
+
+    def as_tour(self, tour: ArrayLike) -> Longs:
+        try:
+            cities = np.asarray(tour)
+            if cities.ndim == 1 and np.array_equal(np.sort(cities), np.arange(self.cities)):
+                return cities.astype(np.int64)
+        except (TypeError, ValueError):
+            pass
+        raise InputError(f"a tour must hold each of the cities 0 to {self.cities - 1} once")
+
+    def edges(self, tour: Array) -> Longs:
+        closed = not self.open and self.cities > 1
+        return np.column_stack([tour, np.roll(tour, -1)])[: None if closed else -1]
+
+    def edge_lengths(self, edges: Longs) -> Array:
+        starts, ends = edges.T
         if self.metric is Metric.EXPLICIT:
-            return matrix_distances(self.numbers)
-        return point_distances(self.metric, self.numbers)
+            return self.numbers[starts, ends]
+        if self.metric in REAL_METRICS.values():
+            return real_distances(self.metric, self.numbers[starts], self.numbers[ends])
+        return measure(point_distances(self.metric, self.numbers), starts, ends)
+
+    @property
+    def degrees(self) -> Floats | None:
+        """Latitude and longitude, if the cities are on the globe."""
+        if self.metric is Metric.GEO:
+            return geo_degrees(self.numbers)
+        return self.numbers if self.metric in (Metric.GEOM, Metric.GREAT_CIRCLE) else None
+
+    @cached_property
+    def asymmetric(self) -> bool:
+        return self.metric is Metric.EXPLICIT and not np.array_equal(self.numbers, self.numbers.T)
+
+    @cached_property
+    def canonical(self) -> Canonical:
+        return Canonical(self)
 
     @cached_property
     def fingerprint(self) -> str:
-        """Identifies the instance by its numbers, whatever its name, ids or spacing."""
+        """Identifies the problem by its numbers, whatever its name, ids or spacing."""
         digest = hashlib.sha256(self.metric.name.encode())
         digest.update((self.numbers + 0.0).astype("<f8").tobytes())  # adding zero turns -0.0 to 0.0
-        digest.update(np.unique(np.sort(self.fixed_edges), axis=0).astype("<i8").tobytes())
+        fixed = self.fixed_edges if self.asymmetric else np.sort(self.fixed_edges)
+        digest.update(np.unique(fixed, axis=0).astype("<i8").tobytes())
+        if self.open:
+            digest.update(f"open {self.start} {self.end}".encode())
         return digest.hexdigest()[:16]

@@ -7,10 +7,12 @@ from island_iaeda.settings import Limits
 
 @dataclass(frozen=True)
 class Progress:
+    """Where a run stands. `limits` is not public."""
+
     seconds: float
     generation: int
     population: int
-    length: int
+    length: float
     gap_percent: float | None
     limits: Limits
 

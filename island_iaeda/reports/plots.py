@@ -6,14 +6,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from island_iaeda.arrays import Floats
 from island_iaeda.errors import InputError
 from island_iaeda.formats.files import replacing
+from island_iaeda.problem.known import recognise
 from island_iaeda.problem.metrics import Metric
 from island_iaeda.problem.problem import Problem
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_WESTERN = ("ca4663",)
+"""Countries whose longitudes are listed as degrees west."""
 
 
 def new_figure(panels: int, inches: float = 5) -> tuple["Figure", list["Axes"]]:
@@ -34,11 +39,37 @@ def has_route(problem: Problem) -> bool:
     return problem.metric is not Metric.EXPLICIT
 
 
-def draw_route(axes: "Axes", problem: Problem, tour: Any) -> None:
-    x, y = problem.numbers[np.append(tour, tour[0])].T
-    axes.plot(x, y, color="black", linewidth=min(1.2, 70 / len(tour) ** 0.5))
+def draw_route(axes: "Axes", problem: Problem, tour: Any, swap_axes: bool = False) -> None:
+    x, y = _as_on_a_map(problem)[np.asarray(tour)].T[:: -1 if swap_axes else 1]
+    visits = np.arange(len(x) + (not problem.open)) % len(x)
+    axes.plot(x[visits], y[visits], color="black", linewidth=min(1.2, 100 / len(x) ** 0.5))
+    if len(x) <= 500:
+        axes.plot(x, y, "o", color="black", markersize=3)
+        axes.plot(x[0], y[0], "o", color="tab:red")
     axes.set_aspect("equal")
     axes.set_axis_off()
+
+
+def _as_on_a_map(problem: Problem) -> Floats:
+    """East and north. Waterloo's countries give latitude first, in thousandths of a degree."""
+    degrees, known = problem.degrees, recognise(problem)
+    if known and known.source == "national":
+        degrees = problem.numbers / [1000, -1000 if known.name in _WESTERN else 1000]
+    if degrees is None:
+        return problem.numbers[:, :2]
+    latitudes, longitudes = degrees.T
+    if np.ptp(longitudes % 360) < min(np.ptp(longitudes), 180):  # across the antimeridian
+        longitudes = longitudes % 360
+    return np.c_[longitudes * max(np.cos(np.radians(latitudes.mean())), 0.1), latitudes]
+
+
+def draw_islands(axes: "Axes", histories: Floats) -> None:
+    for rank, (_, seconds, lengths) in enumerate(histories.transpose(0, 2, 1)):
+        axes.plot(seconds, lengths, drawstyle="steps-post", label=f"island {rank}")
+    axes.set(xlabel="seconds", ylabel="best length")
+    axes.ticklabel_format(axis="y", useOffset=False)
+    if len(histories) <= 10:
+        axes.legend()
 
 
 def draw_mean_curves(axes: "Axes", curves: dict[str, list[list[list[float]]]]) -> None:

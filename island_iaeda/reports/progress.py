@@ -21,8 +21,14 @@ def _say(text: str) -> None:
         tqdm.write(text, file=sys.stderr)
 
 
-def describe_length(length: int, gap_percent: float | None) -> str:
-    return f"length {length}" + ("" if gap_percent is None else f"  gap {gap_percent:.4f}%")
+def format_length(length: float) -> str:
+    return f"{length:.10g}" if isinstance(length, float) else str(length)
+
+
+def describe_length(length: float, gap_percent: float | None) -> str:
+    return f"length {format_length(length)}" + (
+        "" if gap_percent is None else f"  gap {gap_percent:.4f}%"
+    )
 
 
 def _describe(progress: Progress) -> str:

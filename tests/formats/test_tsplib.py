@@ -1,11 +1,13 @@
 import csv
+import gzip
 import re
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from island_iaeda import InputError, load
+from island_iaeda import InputError, load, solve
+from island_iaeda.problem.known import catalogue, recognise
 from tests.support import read_tour, write_points
 
 SQUARE = """NAME : square
@@ -62,6 +64,13 @@ def test_every_published_tour_measures_its_published_length(instances):
         SQUARE + "notes after the end",
         SQUARE.encode("utf-8-sig"),
         SQUARE.encode("utf-16"),
+        SQUARE.encode("utf-16-be"),
+        gzip.compress(SQUARE.encode()),
+        SQUARE.replace(": 4", ": 4 cities")
+        .replace("2D", "2D(rounded)")
+        .replace("30 0", "30 0 # B"),
+        "\n".join(SQUARE.splitlines()[3::-1] + SQUARE.splitlines()[4:]),
+        SQUARE.replace("\n4 ", "\n0 "),
         ("COMMENT: Grötschel\nCOMMENT: twice\n" + SQUARE).encode("cp1252"),
     ],
 )
@@ -85,7 +94,12 @@ def fixing(*pairs):
         (SQUARE.split("NODE")[0], 4, "ends without NODE_COORD_SECTION"),
         (SQUARE.split("1 0 0")[0], 5, "only 0 cities"),
         (SQUARE.replace(": 4", ": 3"), 9, "DIMENSION is 3, but 4 cities follow"),
-        (SQUARE.replace(": 4", ": 1000000000"), 9, "only 4 cities"),
+        (SQUARE.replace(": 4", ": 1000000000"), 3, "beyond the limit of 10,000,000"),
+        (MATRIX.replace(": 3", ": 30000"), 1, "beyond the limit of 20,000"),
+        (SQUARE.replace("EUC_2D", "SPECIAL"), 4, "'SPECIAL' is not supported"),
+        (SQUARE.replace("EUC_2D", "EUC2D"), 4, "Did you mean EUC_2D?"),
+        (SQUARE.replace("EUC_2D", "EUC_3D"), 6, "needs 4 numbers"),
+        (SQUARE.replace("EUC_2D", "GEOM").replace("2 30", "2 95"), 7, "95 is not a latitude"),
         (SQUARE.replace(": 4", ": four"), 3, "positive whole number"),
         (SQUARE.replace("2 30 0", "2 3O 0"), 7, "'3O' is not a number"),
         (SQUARE.replace("2 30 0", "2 3_0 0"), 7, "'3_0' is not a number"),
@@ -103,8 +117,7 @@ def fixing(*pairs):
         (fixing("1 2", "1 3", "1 4"), 13, "third at one city"),
         (fixing("1 2", "2 3", "3 1"), 13, "closes a loop"),
         (MATRIX.replace("2 3 0", "2 3"), 7, "only 8 weights"),
-        (MATRIX.replace("1 0 3", "1 0 4"), 6, "not symmetric"),
-        (MATRIX.replace("1 0 3", "1.5 0 3"), 6, "not a whole number"),
+        (MATRIX.replace("1 0 3", "1 0 nan"), 6, "not a number"),
     ],
 )
 def test_a_fault_is_one_line_with_the_file_the_line_and_the_cause(content, line, cause):
@@ -158,9 +171,50 @@ def test_every_triangular_layout_gives_the_same_matrix(triangle, diagonal, order
         ("CEIL_2D", (1, 1), 2),
         ("ATT", (30, 40), 16),
         ("GEO", (0, 1.3), 167),
+        ("GEOM", (0, 1), 111324),  # 6378388 m times pi / 180 is 111323.9
+        ("MAN_2D", (2.3, -1.3), 4),
+        ("MAX_2D", (1.4, -2.5), 3),
+        ("EUC_3D", (2, 3, 6), 7),
+        ("MAN_3D", (1, 2, -4), 7),
+        ("MAX_3D", (1, 2, -4), 4),
     ],
 )
 def test_distances_round_as_tsplib_defines(metric, point, distance):
     assert (
-        load(write_points("two.tsp", [(0, 0), point], metric)).tour_length([0, 1]) == 2 * distance
+        load(write_points("two.tsp", [np.zeros(len(point)), point], metric)).tour_length([0, 1])
+        == 2 * distance
     )
+
+
+def test_every_published_file_loads_and_is_recognised(instances):
+    files = list(instances.glob("*tsp/*tsp"))
+    assert len(files) == len(catalogue())
+    assert [recognise(load(file)).name for file in files] == [file.stem for file in files]
+
+
+def test_rounding_that_erases_the_distances_is_obeyed_with_a_warning():
+    path = write_points("p.tsp", [(0, 0), (0.3, 0), (0.3, 0.3), (0, 0.3)])
+    with pytest.warns(UserWarning, match="rounding has erased the distances"):
+        assert solve(path).length == 0
+    assert solve(path, metric="euclidean").length == pytest.approx(1.2)
+
+
+def test_an_asymmetric_matrix_is_never_symmetrised_whatever_its_type_says():
+    with pytest.warns(UserWarning, match="asymmetric"):
+        problem = read("TYPE: TSP\n" + MATRIX.replace("1 0 3", "1 0 40"))
+    assert (problem.tour_length([0, 1, 2]), problem.tour_length([2, 1, 0])) == (43, 6)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (gzip.compress(SQUARE.encode())[:-9], "cut short"),
+        (gzip.compress(b"1 1 1\n" * 2**20) * 2000, "unpacks to over 50 times"),
+        (b"PK\x03\x04", "save the sheet as CSV"),
+        (b"\x7fELF\x02\x01\x01\x00", "not a text file"),
+    ],
+    ids=range(4),
+)
+def test_a_file_that_is_not_text_is_refused_without_unpacking_it(content, cause):
+    with pytest.raises(InputError, match=cause):
+        read(content)

@@ -145,6 +145,17 @@ def test_fixed_edges_are_refused_not_ignored():
         solve(write_points("p.tsp", [(k, k * k) for k in range(6)], fixed=[(0, 3)]), algorithm="ia")
 
 
+def test_a_refinement_after_step_6_shortens_the_antibodies():
+    refined = VARIANTS["ia"].changed("refined", refinement=VARIANTS["ia-r"].hypermutation)
+    plain, better = (
+        solve("uniform:200", algorithm=a, generations=50, seed=1, mutation_split=1, clones=1)
+        for a in ("ia", refined)
+    )
+    assert (
+        euclidean_length(load("uniform:200").numbers, better.tour) == better.length < plain.length
+    )
+
+
 def test_a_run_of_ones_own_variant_needs_that_variant_to_resume():
     mine, files = VARIANTS["ia"].changed("mine"), {"checkpoint": "run.h5", "resume": True}
     solve("uniform:20", algorithm=mine, generations=2, **files)

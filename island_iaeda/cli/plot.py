@@ -1,0 +1,24 @@
+"""`island-iaeda plot`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from island_iaeda.cli import options
+from island_iaeda.cli.invocation import on_rank_0
+from island_iaeda.reports.progress import Warnings
+
+
+@click.command()
+@click.argument("source", metavar="INSTANCE|CHECKPOINT")
+@click.argument("tour", required=False)
+@click.option("--output", "-o", metavar="F", type=Path, required=True, help="A .png or .svg file.")
+@options.switch("--swap-axes", "Draw the first coordinate upwards.")
+@options.inputs
+@on_rank_0
+def plot(source: str, tour: str | None, output: Path, swap_axes: bool, **given: Any) -> None:
+    """Draw TOUR of INSTANCE, or CHECKPOINT's best route and each island's convergence."""
+    from island_iaeda.islands.pictures import draw
+
+    draw(source, tour, output, swap_axes, given, Warnings().warning)

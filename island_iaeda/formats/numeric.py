@@ -1,0 +1,126 @@
+"""From an array of points or distances to a Problem. Every reader of such numbers ends here."""
+
+import io
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from island_iaeda.arrays import Array, Floats
+from island_iaeda.errors import InputError
+from island_iaeda.formats.reading import Reading
+from island_iaeda.problem.metrics import REAL_METRICS, Metric
+from island_iaeda.problem.problem import MOST_CITIES, MOST_MATRIX_CITIES, Problem
+
+LARGEST_REAL = 1e290
+"""So that a tour's length is finite."""
+NPY = b"\x93NUMPY"
+
+Fault = Callable[[int, int, str], InputError]
+"""Makes the error for a row, a column and a cause."""
+
+
+def check_size(source: object, cities: int, matrix: bool) -> None:
+    most, kind = (MOST_MATRIX_CITIES, "a matrix") if matrix else (MOST_CITIES, "coordinates")
+    if cities > most:
+        raise InputError(f"{source}: {cities:,} cities are beyond the limit of {most:,} for {kind}")
+
+
+def _require(good: Array, numbers: Array, fault: Fault, cause: str) -> None:
+    if not good.all():
+        row, column = divmod(int(good.argmin()), good.shape[1])
+        raise fault(row, column, f"{numbers[row, column]:.15g} {cause}")
+
+
+def point_problem(name: str, points: Floats, metric: str, fault: Fault) -> Problem:
+    check_size(name, len(points), matrix=False)
+    _require(~np.isnan(points), points, fault, "is not a number")
+    _require(abs(points) <= LARGEST_REAL, points, fault, "is too large for a coordinate")
+    if REAL_METRICS[metric] is Metric.GREAT_CIRCLE:
+        if points.shape[1] != 2:
+            raise InputError(
+                f"{name}: great-circle distances take two columns: latitude, longitude"
+            )
+        _require(abs(points[:, :1]) <= 90, points, fault, "is not a latitude, from -90 to 90")
+        on_earth = (points >= -180) & (points <= 360)
+        _require(on_earth, points, fault, "is not a longitude, from -180 to 360")
+    return Problem(name, REAL_METRICS[metric], points, np.arange(1, len(points) + 1))
+
+
+def matrix_problem(name: str, matrix: Array, fault: Fault) -> Problem:
+    """It takes the array over. The diagonal is ignored, and whole numbers become integers."""
+    np.fill_diagonal(matrix, 0)
+    if matrix.dtype.kind == "f":
+        _require(matrix > -np.inf, matrix, fault, "is not a distance. A forbidden edge is inf.")
+        sizes = abs(matrix)
+        _require(
+            (sizes <= LARGEST_REAL) | (sizes == np.inf), matrix, fault, "is too large. Use inf."
+        )
+        if sizes.max() <= 2**53 and (matrix == np.rint(matrix)).all():
+            matrix = matrix.astype(np.int64)
+    return Problem(name, Metric.EXPLICIT, matrix, np.arange(1, len(matrix) + 1))
+
+
+def read_array(name: str, values: Any, reading: Reading) -> Problem:
+    reading.refuse("an array", "columns", "delimiter", "decimal", "encoding")
+    array = _as_array(name, values)
+    matrix = _is_matrix(name, array, reading)
+    check_size(name, len(array), matrix)
+
+    def fault(row: int, column: int, cause: str) -> InputError:
+        return InputError(f"{name}: row {row}, column {column} (from 0): {cause}")
+
+    if matrix:
+        whole = np.can_cast(array.dtype, np.int64)
+        return matrix_problem(name, array.astype(np.int64 if whole else np.float64), fault)
+    return point_problem(name, array.astype(np.float64), reading.metric or "euclidean", fault)
+
+
+def _as_array(name: str, values: Any) -> Array:
+    if isinstance(values, list | tuple):
+        widths = [len(row) if hasattr(row, "__len__") else None for row in values]
+        for k, width in enumerate(widths):
+            if width != widths[0]:
+                raise InputError(
+                    f"{name}: row {k} has {width or 1} numbers, but row 0 has {widths[0] or 1}"
+                )
+    if np.ma.is_masked(values):
+        raise InputError(f"{name}: has masked entries. A forbidden edge is inf.")
+    try:
+        array = np.asarray(values)
+        array = array.astype(np.float64) if array.dtype.kind == "O" else array
+    except (TypeError, ValueError, OverflowError):
+        array = np.array("")
+    if array.dtype.kind not in "biuf":
+        kind = type(values).__name__
+        raise InputError(f"the problem must be a path, a Problem or real numbers, not this {kind}")
+    if array.ndim != 2 or array.size == 0:
+        raise InputError(f"{name}: needs a row for each city, but its shape is {array.shape}")
+    return array
+
+
+def _is_matrix(name: str, array: Array, reading: Reading) -> bool:
+    rows, columns = array.shape
+    square, points = rows == columns, columns in (2, 3)
+    matrix = False if reading.metric else reading.matrix
+    if matrix is None and square and points and len(np.unique(array.diagonal())) == 1:
+        raise InputError(
+            f"{name}: {rows}×{rows} numbers may be points or distances. Pass matrix=True "
+            '(--matrix) or metric="euclidean" (--metric).'
+        )
+    matrix = not points if matrix is None else matrix
+    if not (square if matrix else points):
+        wanted = "N×2 or N×3 for points, and N×N for a matrix"
+        raise InputError(f"{name}: has the shape {rows}×{columns}. It must be {wanted}.")
+    return matrix
+
+
+def map_npy(path: Path, unpacked: bytes | None = None) -> Array:
+    """The file's array. It is mapped, so that its shape can be refused before it is read."""
+    try:
+        if unpacked is None:
+            return np.load(path, mmap_mode="r")
+        return np.load(io.BytesIO(unpacked))
+    except (ValueError, OSError, EOFError, MemoryError, SyntaxError, OverflowError) as error:
+        raise InputError(f"{path}: is not a whole .npy file of numbers: {error}") from None

@@ -1,0 +1,66 @@
+"""What the user says about how to read an input."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias, TypedDict
+
+from island_iaeda.errors import InputError, suggestion
+
+Warn: TypeAlias = Callable[[str], None]
+
+METRICS = ("euclidean", "manhattan", "chebyshev", "great-circle")
+DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
+DECIMALS = {"point": ".", "comma": ","}
+
+
+class InputOptions(TypedDict, total=False):
+    """The keywords of `load`. Each means what the command's flag of that name does."""
+
+    columns: str | Sequence[str | int] | None
+    metric: str | None
+    matrix: bool | None
+    delimiter: str | None
+    decimal: str | None
+    encoding: str | None
+    open: bool
+    start: int | str | None
+    end: int | str | None
+    fixed_edges: Sequence[Sequence[int | str]] | None
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Whatever is None is found from the input."""
+
+    columns: str | Sequence[str | int] | None = None
+    metric: str | None = None
+    matrix: bool | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        self._choose("metric", {name: name for name in METRICS})
+        self._choose("delimiter", DELIMITERS)
+        self._choose("decimal", DECIMALS)
+        if self.matrix and (self.columns is not None or self.metric):
+            raise InputError("--matrix holds the distances, so it takes no --columns or --metric")
+        try:
+            b"0000".decode(self.encoding or "utf-8", errors="replace")
+        except LookupError:
+            raise InputError(f"the encoding {self.encoding!r} is unknown") from None
+
+    def _choose(self, name: str, known: dict[str, str]) -> None:
+        value = getattr(self, name)
+        if value is None or value in known.values():
+            return
+        if (word := str(value).lower().replace("_", "-")) not in known:
+            close = suggestion(word, known)
+            raise InputError(f"the {name} {value!r} is unknown (known: {', '.join(known)}).{close}")
+        object.__setattr__(self, name, known[word])
+
+    def refuse(self, what: str, *names: str) -> None:
+        """Refuse options that would be ignored."""
+        for name in names:
+            if getattr(self, name):
+                raise InputError(f"--{name} does not apply to {what}")

@@ -1,0 +1,78 @@
+import csv
+import json
+from pathlib import Path
+
+import pytest
+
+from island_iaeda import InputError, check, solve
+from tests.support import run, write_points
+
+SQUARE = [(0, 0), (3, 4), (3, 0), (0, 4)]
+STOPS = "Stops\nName;x;y;note\n=1+1;0;0;a\nÖst;3;4;\n-b;3;0;@c\nd;0;-0,5;\n"
+
+
+def test_csv_gives_the_users_rows_in_order_with_formulas_as_text_even_after_a_resume():
+    Path("stops.csv").write_text(STOPS)
+    solve("stops.csv", open=True, start="Öst", checkpoint="run.h5")
+    Path("stops.csv").rename("moved.csv")
+    assert run("resume", "run.h5", "-o", "route.csv").returncode == 0
+    assert Path("route.csv").read_text("utf-8") == (
+        "\ufeffName;x;y;note\nÖst;3;4;\n'-b;3;0;'@c\n'=1+1;0;0;a\nd;0;-0,5;\n"
+    )
+    assert check("moved.csv", "route.csv", open=True) == 7.5
+
+
+@pytest.mark.parametrize("name", ["t.tour", "t.csv", "t.tsv"])
+@pytest.mark.parametrize("source", ["uniform:30", "cities.txt"])
+def test_a_written_tour_reads_back(name, source):
+    Path("cities.txt").write_text("".join(f"{k * k % 31} {k % 7}\n" for k in range(40)))
+    assert solve(source, output=name, population=8).length == check(source, name)
+
+
+def test_geojson_has_longitude_first_and_is_cut_at_the_antimeridian():
+    Path("p.csv").write_text("name,lat,lon\nA,10,170\nB,20,-170\nC,20,-160\n")
+    solve("p.csv", open=True, start="A", output="route.geojson")
+    route, *stops = json.loads(Path("route.geojson").read_text())["features"]
+    assert route["geometry"]["coordinates"] == [
+        [[170, 10], [180, 15]],
+        [[-180, 15], [-170, 20], [-160, 20]],
+    ]
+    assert [stop["properties"]["name"] for stop in stops] == ["A", "B", "C"]
+
+
+def test_csv_of_a_geo_instance_has_decimal_degrees():
+    solve(write_points("p.tsp", [(10.3, -20.45)], "GEO"), output="t.csv")
+    (row,) = csv.DictReader(Path("t.csv").read_text().splitlines())
+    assert [float(row["lat"]), float(row["lon"])] == pytest.approx([10.5, -20.75])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "NAME: t\r\nTYPE: TOUR\r\ntour_section\r\n1 3\r\n2\r\n4\r\n-1\r\nEOF\r\n",
+        "1\n3\n2\n4\n",
+        "[0, 2, 1, 3, 0]",
+        "4\n0 2 1 3\n",
+        "4 4\n0 2 3\n2 1 4\n1 3 3\n3 0 4\n",
+        "4 1 3 2 4",
+    ],
+)
+def test_the_tours_of_other_solvers_are_measured(text):
+    Path("t").write_text(text)
+    assert check(write_points("p.tsp", SQUARE), "t") == 14
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("TOUR_SECTION\n1\n3\n3\n4\n", "line 4: '3' is visited twice"),
+        ("1\n3\n9\n4\n", "line 3: '9' is not a city"),
+        ("1 3 4", "3 of the 4 cities, and not 2"),
+        ("", "0 of the 4"),
+        ("what\n", "line 1: 'what' is not a city"),
+    ],
+)
+def test_an_invalid_tour_is_refused_with_its_fault(text, cause):
+    Path("t").write_text(text)
+    with pytest.raises(InputError, match=cause):
+        check(write_points("p.tsp", SQUARE), "t")
