@@ -1,18 +1,35 @@
 import re
 
-from island_iaeda.cli.solve import solve
+import pytest
+
+from island_iaeda.cli.main import island_iaeda
 from tests.support import ROOT
 
-USAGE = (ROOT / "docs/usage.md").read_text()
+PAGES = {path: path.read_text() for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+EXAMPLES = [
+    pytest.param(example, id=f"{path.stem}-{k}")
+    for path, text in PAGES.items()
+    for k, example in enumerate(re.findall(r"```python\n(.*?)```", text, re.DOTALL))
+]
 
 
-def test_the_python_example_runs():
-    (example,) = re.findall(r"```python\n(.*?)```", USAGE, re.DOTALL)
-    names = {}
-    exec(example, names)
-    assert sorted(names["visits"]) == list(range(1, 1001))
+@pytest.mark.parametrize("example", EXAMPLES)
+def test_each_python_example_runs_and_its_assertions_hold(example):
+    assert "assert " in example
+    exec(example, {"__name__": "__main__"})
 
 
-def test_every_flag_is_in_the_manual():
-    flags = [flag for option in solve.params for flag in option.opts if flag.startswith("-")]
-    assert [flag for flag in flags if f"`{flag}" not in USAGE] == []
+@pytest.mark.parametrize("command", island_iaeda.commands.values(), ids=lambda each: each.name)
+def test_every_flag_is_in_the_manual(command):
+    manual = "".join(PAGES.values())
+    flags = [flag for option in command.params for flag in option.opts if flag.startswith("--")]
+    assert [flag for flag in flags if not re.search(rf"{flag}(?![\w-])", manual)] == []
+
+
+def test_every_link_leads_to_a_file():
+    links = [
+        path.parent / target
+        for path, text in PAGES.items()
+        for target in re.findall(r"\]\(([^)#:]+)[)#]", text)
+    ]
+    assert len(links) > 20 and [link for link in links if not link.exists()] == []

@@ -5,7 +5,16 @@ from pathlib import Path
 import click
 
 import island_iaeda
-from hpc.benchmarks import ablation, cluster, paper, quality, readings, scaling, side_by_side
+from hpc.benchmarks import (
+    ablation,
+    cluster,
+    inputs,
+    paper,
+    quality,
+    readings,
+    scaling,
+    side_by_side,
+)
 from hpc.benchmarks.runner import Runner
 
 SUITES = {
@@ -14,6 +23,8 @@ SUITES = {
     "large": quality.large,
     "optimum": quality.optimum,
     "tsplib": quality.tsplib,
+    "asymmetric": quality.asymmetric,
+    "inputs": inputs.loading,
     "ranks": scaling.ranks,
     "cities": scaling.cities,
     "overheads": cluster.overheads,
@@ -34,7 +45,7 @@ SUITES = {
     "--results", type=click.Path(path_type=Path), default="benchmark-results", show_default=True
 )
 def main(instances: Path, suites: tuple[str, ...], results: Path) -> None:
-    """Run the suites, or all of them, on the NAME.tsp files in INSTANCES.
+    """Run the suites, or all of them, on the NAME.tsp and NAME.atsp files in INSTANCES.
 
     Runs that the results folder already holds are not repeated. Use a new one for changed code.
     """

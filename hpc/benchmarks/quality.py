@@ -2,7 +2,7 @@
 
 from hpc.benchmarks.runner import Outcome, Run, Runner, one_a_core
 from hpc.benchmarks.table import Table, gap_and_time, mean_gap, verdict
-from island_iaeda.problem.known import best_known
+from island_iaeda.problem.known import best_known, catalogue
 
 SMALL = """eil51 st70 eil76 gr96 rd100 eil101 lin105 pr107 pr124 bier127 pr136 pr152 rat195 kroA200
 lin318 pcb442 att532"""
@@ -77,3 +77,13 @@ def tsplib(runner: Runner) -> Table:
         f"and the worst is {worst:.4f}% (target 0.15%: {verdict(worst <= 0.15)})."
     )
     return Table(["Instance", "Gap"], rows, remark)
+
+
+def asymmetric(runner: Runner) -> Table:
+    """All of TSPLIB's, on one rank, for 10 s each."""
+    names = [known.name for known in catalogue() if known.source == "atsp"]
+    outcomes = one_a_core(runner, [Run(name, 1, 10) for name in names])
+    misses = [f"{o.run.instance} {o.gap:.3f}%" for o in outcomes if o.gap > 0]
+    mean = f"{mean_gap(outcomes):.4f}%: {verdict(mean_gap(outcomes) <= 0.1)}"
+    row = [f"{len(names) - len(misses)} of {len(names)}", ", ".join(misses), mean]
+    return Table(["Optimal", "The others", "Mean gap (target 0.1%)"], [row])

@@ -62,7 +62,13 @@ class Runner:
         self._lock = threading.Lock()
 
     def source(self, instance: str) -> str:
-        return instance if ":" in instance else str(self.instances / f"{instance}.tsp")
+        if ":" in instance:
+            return instance
+        asymmetric = [
+            *self.instances.glob(f"{instance}.atsp"),
+            *self.instances.glob(f"../atsp/{instance}.atsp"),
+        ]
+        return str(asymmetric[0] if asymmetric else self.instances / f"{instance}.tsp")
 
     def problem(self, instance: str) -> Problem:
         return _load(self.source(instance))
@@ -79,7 +85,7 @@ class Runner:
     def _perform(self, run: Run) -> Outcome:
         with tempfile.TemporaryDirectory() as scratch:
             output = Path(scratch) / "best.tour"
-            wall, megabytes = _time(self._command(run, output), run.interrupt_after)
+            wall, megabytes = timed(self._command(run, output), run.interrupt_after)
             words = output.read_text().partition("TOUR_SECTION")[2].partition("-1")[0].split()
         problem = self.problem(run.instance)
         length = problem.tour_length(np.array(words, int) - 1)
@@ -107,7 +113,9 @@ def launcher(ranks: int) -> list[str]:
     return [*sharing * (ranks > len(os.sched_getaffinity(0))), "mpirun", "-n", str(ranks)]
 
 
-def _time(command: list[Any], interrupt_after: float | None) -> tuple[float, float]:
+def timed(
+    command: list[Any], interrupt_after: float | None = None, code: int = 0
+) -> tuple[float, float]:
     """Seconds and peak megabytes, by GNU time: a child of our own would inherit our peak."""
     with tempfile.NamedTemporaryFile("r") as peak:
         if interrupt_after:
@@ -123,7 +131,7 @@ def _time(command: list[Any], interrupt_after: float | None) -> tuple[float, flo
         started = time.monotonic()
         done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
         wall = time.monotonic() - started
-        if done.returncode != (128 + signal.SIGINT if interrupt_after else 0):
+        if done.returncode != (128 + signal.SIGINT if interrupt_after else code):
             raise RuntimeError(f"{done.args} exited {done.returncode}: {done.stderr}")
         return wall, int(peak.read()) * 1024 / 1e6
 

@@ -11,6 +11,9 @@ from island_iaeda.formats.numerals import is_number
 from island_iaeda.formats.text import fault
 from island_iaeda.problem.problem import MOST_CITIES
 
+Row = tuple[str, ...]
+"""Not a list: the garbage collector would go over a million of those again and again."""
+
 SAMPLE = 200
 """Rows that decide the delimiter, the header, and which columns hold numbers."""
 
@@ -19,7 +22,7 @@ SAMPLE = 200
 class Grid:
     path: Path
     delimiter: str
-    rows: list[list[str]]  # none is empty
+    rows: list[Row]  # none is empty
     lines: list[int]  # [row]: where it starts in the file
 
     def fault(self, row: int, cause: str, column: int | None = None) -> InputError:
@@ -51,8 +54,8 @@ def _split(path: Path, text: str, delimiter: str) -> Grid:
     rows, lines, line = [], [], 1
     try:
         for row in reader:
-            if any(row) and (row[0].strip() or "".join(row).strip()):
-                rows.append(row)
+            if row and (row[0].strip() or "".join(row).strip()):
+                rows.append(tuple(row))
                 lines.append(line)
             elif reader.line_num > line:
                 raise csv.Error

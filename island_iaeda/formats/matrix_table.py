@@ -1,11 +1,12 @@
 """A table of distances, from each row to each column, with or without names along its sides."""
 
 import dataclasses
+from collections.abc import Sequence
 
 import numpy as np
 
 from island_iaeda.errors import InputError
-from island_iaeda.formats.grid import Grid
+from island_iaeda.formats.grid import Grid, Row
 from island_iaeda.formats.numerals import is_number, read_numbers
 from island_iaeda.formats.numeric import check_size, matrix_problem
 from island_iaeda.formats.reading import Reading
@@ -18,7 +19,8 @@ def read_matrix_table(name: str, grid: Grid, reading: Reading) -> Problem:
     cities = len(body.rows)
     check_size(grid.path, cities, matrix=True)
     labels = [row[0].strip() for row in body.rows]
-    first = int(_is_labels(labels) and _width(body.rows[0]) > cities)
+    named = cities > 1 and not any(map(is_number, labels))
+    first = int(named or (_is_labels(labels) and _width(body.rows[0]) > cities))
     for k, row in enumerate(body.rows):
         found = max(_width(row), min(len(row), first + k + 1)) - first  # the diagonal may be blank
         if found != cities:
@@ -47,11 +49,11 @@ def read_matrix_table(name: str, grid: Grid, reading: Reading) -> Problem:
     return dataclasses.replace(problem, sheet=sheet)
 
 
-def _width(row: list[str]) -> int:
+def _width(row: Row) -> int:
     return next((k for k in range(len(row), 0, -1) if row[k - 1].strip()), 0)
 
 
-def _is_labels(cells: list[str]) -> bool:
+def _is_labels(cells: Sequence[str]) -> bool:
     """Names, or rising whole numbers."""
     if not any(map(is_number, cells)):
         return True
@@ -59,7 +61,7 @@ def _is_labels(cells: list[str]) -> bool:
     return len(numbers) == len(cells) and numbers == sorted(set(numbers))
 
 
-def _find_header(grid: Grid) -> tuple[list[str], Grid]:
+def _find_header(grid: Grid) -> tuple[Row, Grid]:
     """The header, which may be empty, and the rows of distances. What stands above is a title."""
     rows, width = grid.rows, len(grid.rows[-1])
     first = next((k for k, row in enumerate(rows) if any(map(is_number, row[width > 1 :]))), None)
@@ -76,4 +78,4 @@ def _find_header(grid: Grid) -> tuple[list[str], Grid]:
     numbered_sides = bool(down) and [cell.strip() for cell in top[-len(down) :]] == down
     if numbered_columns or (numbered_sides and not is_number(top[0]) and _is_labels(down)):
         first += 1
-    return rows[first - 1] if first else [], grid.only(slice(first, None))
+    return rows[first - 1] if first else (), grid.only(slice(first, None))

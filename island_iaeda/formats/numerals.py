@@ -75,7 +75,9 @@ def _read_plain(cells: Sequence[str], point: str | None) -> Floats | None:
     if "," in text:
         if point == "." or not (point or re.search(r",(?!\d{3}\b)", text)):
             return None
-        cells = [cell.replace(",", ".") for cell in cells]
+        if text.count("\n") >= len(cells):  # a cell holds a line break
+            return None
+        cells = text.replace(",", ".").split("\n")
     with contextlib.suppress(ValueError):
         return np.fromiter(map(float, cells), np.float64, len(cells))
     return None

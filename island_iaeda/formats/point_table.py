@@ -1,13 +1,14 @@
 """A table with a row for each city."""
 
 import dataclasses
+import re
 
 import numpy as np
 
 from island_iaeda.arrays import Floats, Longs
 from island_iaeda.errors import InputError, suggestion
 from island_iaeda.formats.columns import columns_for, coordinate_columns
-from island_iaeda.formats.grid import SAMPLE, Grid
+from island_iaeda.formats.grid import SAMPLE, Grid, Row
 from island_iaeda.formats.numerals import is_number, read_numbers
 from island_iaeda.formats.numeric import point_problem
 from island_iaeda.formats.reading import Reading, Warn
@@ -21,7 +22,7 @@ def read_point_table(name: str, grid: Grid, reading: Reading, warn: Warn) -> Pro
     chosen = [_find_column(grid, header, each) for each in wanted]
     named = _named_columns(grid, header, chosen, reading.metric)
     columns, metric = named or (
-        chosen or _numeric_columns(body, warn),
+        chosen or _numeric_columns(body, header, warn),
         reading.metric or "euclidean",
     )
     body = _without_comments(body, columns)
@@ -38,6 +39,8 @@ def read_point_table(name: str, grid: Grid, reading: Reading, warn: Warn) -> Pro
         small=metric == "great-circle",
     )
     problem = point_problem(name, numbers.reshape(-1, cities).T.copy(), metric, fault)
+    if _ends_in_a_total(body, problem.numbers):
+        raise body.fault(cities - 1, "is a total of the rows above, and no city. Remove it.")
     if not (named or chosen or reading.metric) and _may_be_degrees(problem.numbers):
         warn(
             f"{grid.path}: columns {columns[0] + 1} and {columns[1] + 1} are read as x and y. "
@@ -89,7 +92,7 @@ def _find_header(grid: Grid, wanted: list[str | int]) -> tuple[list[str], Grid]:
     return header, grid.only(slice(first, None))
 
 
-def _unhashed(row: list[str], delimiter: str) -> list[str]:
+def _unhashed(row: Row, delimiter: str) -> list[str]:
     """numpy writes a header as a comment."""
     cells = [row[0].removeprefix("# ").strip(), *(cell.strip() for cell in row[1:])]
     return cells[1:] if cells[0] == "#" and delimiter == " " and len(cells) > 1 else cells
@@ -144,11 +147,12 @@ def _counts_rows(body: Grid, column: int) -> bool:
     return cells == [str(k) for k in range(first, first + len(cells))]
 
 
-def _numeric_columns(body: Grid, warn: Warn) -> list[int]:
+def _numeric_columns(body: Grid, header: list[str], warn: Warn) -> list[int]:
     width = min(max(map(len, body.rows[:SAMPLE])), SAMPLE)
-    columns = [k for k in range(width) if _holds_numbers(body, k)]
+    ids = columns_for("id", header)
+    columns = [k for k in range(width) if _holds_numbers(body, k) and k not in ids]
     may_be_matrix = len(body.rows) == len(columns) and all(
-        row[k : k + 1] == ["0"] for row, k in zip(body.rows, columns, strict=True)
+        row[k : k + 1] == ("0",) for row, k in zip(body.rows, columns, strict=True)
     )
     if len(columns) == 3 and _counts_rows(body, columns[0]) and not may_be_matrix:
         numbers = ",".join(str(k + 1) for k in columns)
@@ -194,6 +198,11 @@ def _check_widths(body: Grid, header: list[str]) -> None:
                 f"has {widths[k]} cells, where {'the header has' if header else 'most rows have'} "
                 f"{usual}. Quote a cell that holds the delimiter, or see --delimiter.",
             )
+
+
+def _ends_in_a_total(body: Grid, points: Floats) -> bool:
+    called_so = re.search(r"total|sum|gesamt", " ".join(body.rows[-1]), re.IGNORECASE)
+    return bool(called_so) and len(points) > 2 and np.allclose(points[:-1].sum(axis=0), points[-1])
 
 
 def _may_be_degrees(points: Floats) -> bool:

@@ -90,6 +90,8 @@ def local_launch(ranks: int, module: str) -> tuple[list[str], dict[str, str]]:
         "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
     }
     cores = psutil.cpu_count(logical=False) or 1
+    if hasattr(os, "sched_getaffinity"):
+        cores = min(cores, len(os.sched_getaffinity(0)))
     environment = {**(crowded if ranks > cores else {}), **os.environ, _OUR_LAUNCH: "1"}
     return [launcher, "-n", str(ranks), sys.executable, "-m", module], environment
 

@@ -42,7 +42,8 @@ def has_route(problem: Problem) -> bool:
 def draw_route(axes: "Axes", problem: Problem, tour: Any, swap_axes: bool = False) -> None:
     x, y = _as_on_a_map(problem)[np.asarray(tour)].T[:: -1 if swap_axes else 1]
     visits = np.arange(len(x) + (not problem.open)) % len(x)
-    axes.plot(x[visits], y[visits], color="black", linewidth=min(1.2, 100 / len(x) ** 0.5))
+    width = 1.2 if len(x) <= 2000 else min(0.6, 190 / len(x) ** 0.5)
+    axes.plot(x[visits], y[visits], color="black", linewidth=width)
     if len(x) <= 500:
         axes.plot(x, y, "o", color="black", markersize=3)
         axes.plot(x[0], y[0], "o", color="tab:red")

@@ -132,3 +132,10 @@ def test_an_experiment_requeues_and_ends_with_every_run(cluster):
     assert cluster.outcomes(job) == [("COMPLETED", 1)], log()
     assert log().count(" of 16: ") == 16
     assert "| uniform:150 | ia-pbil | 8 | 2000 |" in Path("job/summary.md").read_text()
+
+
+def test_the_schedulers_own_warning_of_the_time_limit_requeues_the_job(cluster):
+    job = cluster.submit("submit", "job", "solve", *ENDLESS, WALL_TIME="2", WARNING="90", RANKS="1")
+    wait_until(lambda: "start 2 of job" in log())
+    cluster.run("scancel", job)
+    assert cluster.outcomes(job) == [("CANCELLED", 1)], log()
