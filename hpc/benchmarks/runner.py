@@ -108,9 +108,8 @@ _load = functools.cache(load)
 def launcher(ranks: int) -> list[str]:
     if ranks == 1:
         return []
-    # With too few cores, MPICH's waiting ranks spin, and over UCX an allreduce can take seconds.
-    sharing = ["env", "MPIR_CVAR_ENABLE_HEAVY_YIELD=1", "MPIR_CVAR_CH4_NETMOD=ofi"]
-    return [*sharing * (ranks > len(os.sched_getaffinity(0))), "mpirun", "-n", str(ranks)]
+    crowded = ranks > len(os.sched_getaffinity(0))  # MPICH's ranks spin while they wait
+    return [*["env", "MPIR_CVAR_ENABLE_HEAVY_YIELD=1"] * crowded, "mpirun", "-n", str(ranks)]
 
 
 def timed(

@@ -115,5 +115,5 @@ def _load_mpi() -> ModuleType | None:
 
 def _start(mpi: ModuleType) -> "Intracomm":
     if not mpi.Is_initialized():
-        mpi.Init_thread(mpi.THREAD_FUNNELED)
+        mpi.Init_thread(mpi.THREAD_MULTIPLE)  # at lower levels, MPICH never yields a shared core
     return mpi.COMM_WORLD
