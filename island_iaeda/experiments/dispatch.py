@@ -54,8 +54,8 @@ class Leader:
         self._dismissed: set[int] = set()
         self._failure: Exception | None = None
 
-    def lead(self, run: Run) -> None:
-        """Returns, or raises the first failure, once every rank has been dismissed."""
+    def lead(self, run: Run) -> Exception | None:
+        """Returns the first failure, if there was one, once every rank has been dismissed."""
         while self._left and not self._alarm.request:
             try:
                 self._store(run(self._left.pop(), self._serve))
@@ -65,8 +65,7 @@ class Leader:
         while self._due:
             self._serve()
             time.sleep(IDLE)
-        if self._failure:
-            raise self._failure
+        return self._failure
 
     def _serve(self) -> None:
         while (rank := self._archipelago.caller()) is not None:

@@ -60,8 +60,7 @@ def run_experiment(
         problems = {name: share_problem(problems.get(name), archipelago) for name in names}
         for algorithm in design.algorithms:
             warm_up(algorithm, archipelago, observer, alarm)
-        with archipelago.jointly():
-            _run_all(design, problems, trials, archipelago, observer, alarm)
+        _run_all(design, problems, trials, archipelago, observer, alarm)
         request = Request(archipelago.share(alarm.request))
         with archipelago.jointly():
             if archipelago.leader and not request:
@@ -134,7 +133,11 @@ def _run_all(
             f"seed {record.seed}: length {record.length} in {record.seconds:.1f} s"
         )
 
+    failure = None
     if archipelago.leader:
-        dispatch.Leader(trials, keep, archipelago, alarm).lead(run)
+        failure = dispatch.Leader(trials, keep, archipelago, alarm).lead(run)
     else:
         dispatch.follow(run, archipelago, alarm)
+    with archipelago.jointly():
+        if failure:
+            raise failure

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from island_iaeda.arrays import Floats
+from island_iaeda.errors import InputError
 from island_iaeda.islands.checkpoint_file import Head
 from island_iaeda.islands.checkpoint_store import Store
 from island_iaeda.islands.stop import PAUSES
@@ -31,6 +32,8 @@ class Status:
 def read_status(path: Path, warn: Callable[[str], None]) -> Status:
     store = Store(path, warn)
     holder = store.holder()  # first, or a job that ends in between would look killed
+    if holder and not store.exists():
+        raise InputError(f"{path}: its job ({holder}) is running, and has yet to save")
     with contextlib.closing(store.open()) as reader:
         antibodies = reader.rows("dealt_rows").tolist()
         return Status(reader.head, holder, antibodies, reader.rows("private/history"))

@@ -42,6 +42,10 @@ class Problem:
     end: int | None = None
     sheet: Sheet | None = None  # the user's own rows
 
+    def __post_init__(self) -> None:
+        """A file's name may hold bytes that no output could encode."""
+        object.__setattr__(self, "name", self.name.encode(errors="replace").decode())
+
     def __repr__(self) -> str:
         return f"<Problem {self.name}: {self.cities} cities, {self.metric.name}>"
 

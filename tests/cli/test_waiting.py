@@ -8,7 +8,16 @@ from pathlib import Path
 import pytest
 
 from island_iaeda import load, solve
-from tests.support import euclidean_length, kill, read_tour, run, solve_json, start, wait_until
+from tests.support import (
+    euclidean_length,
+    kill,
+    read_tour,
+    run,
+    solve_json,
+    start,
+    wait_for_search,
+    wait_until,
+)
 
 
 def status(*words):
@@ -77,3 +86,11 @@ def test_doctor_says_when_there_is_no_mpi_library():
     done = run("doctor", env={"MPI4PY_LIBMPI": "/no/such/libmpi.so"})
     assert done.returncode == 0 and "MPI library: none" in done.stdout
     assert "allreduce" not in done.stdout
+
+
+def test_status_tells_of_a_job_that_has_not_saved_yet():
+    process = start("solve", "uniform:5000", "--time-limit", "1h", "--checkpoint", "run.h5")
+    wait_for_search(process)
+    done = run("status", "run.h5")
+    kill(process)
+    assert "is running, and has yet to save" in done.stderr

@@ -1,5 +1,6 @@
 import csv
 import json
+import os
 from pathlib import Path
 
 import pytest
@@ -76,3 +77,9 @@ def test_an_invalid_tour_is_refused_with_its_fault(text, cause):
     Path("t").write_text(text)
     with pytest.raises(InputError, match=cause):
         check(write_points("p.tsp", SQUARE), "t")
+
+
+def test_a_file_name_that_is_not_utf_8_loses_no_run():
+    path = Path(os.fsdecode(b"st\xf6p.csv"))
+    path.write_text("x,y\n0,0\n3,4\n")
+    assert solve(path, output="t.tour", checkpoint="run.h5").name == "st?p"
