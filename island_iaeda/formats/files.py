@@ -12,8 +12,9 @@ from island_iaeda.errors import InputError
 
 
 def _is_stream(path: Path) -> bool:
-    """A device or a pipe, such as /dev/stdout: to be written to, never replaced."""
-    return path.exists() and not path.is_file() and not path.is_dir()
+    """A device, a pipe, or /dev/stdout wherever it leads: to be added to, never replaced."""
+    inherited = str(path).startswith(("/dev/std", "/dev/fd/"))
+    return path.exists() and not path.is_dir() and (inherited or not path.is_file())
 
 
 def check_paths(read: dict[str, Path | None], written: dict[str, Path | None]) -> None:
@@ -97,8 +98,11 @@ def deferring_errors(path: Path) -> Iterator[io.FileIO]:
 
 
 def write_text(path: Path, text: str) -> None:
-    with contextlib.nullcontext(path) if _is_stream(path) else replacing(path) as target:
-        target.write_text(text, encoding="utf-8")
+    with (
+        contextlib.nullcontext(path) if _is_stream(path) else replacing(path) as target,
+        target.open("a", encoding="utf-8") as file,
+    ):
+        file.write(text)
 
 
 def _flush(path: Path) -> None:

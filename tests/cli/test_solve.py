@@ -161,3 +161,11 @@ def test_a_terminal_gets_a_bar(ranks):
     os.close(reader)
     os.close(terminal)
     assert "% |" in shown and "generation" in shown
+
+
+def test_a_tour_sent_to_stdout_does_not_replace_the_log_that_stdout_goes_to():
+    Path("log").write_text("earlier\n")
+    with open("log", "a") as log:
+        run("solve", "uniform:5", "-o", "/dev/stdout", stdout=log)
+    lines = Path("log").read_text().splitlines()
+    assert (lines[0], lines[-2]) == ("earlier", "EOF") and "length" in lines[-1]
