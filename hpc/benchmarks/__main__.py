@@ -28,6 +28,7 @@ SUITES = {
     "ranks": scaling.ranks,
     "cities": scaling.cities,
     "overheads": cluster.overheads,
+    "generation": cluster.generation,
     "many-ranks": cluster.many_ranks,
     "parts": ablation.parts,
     "parts-16": ablation.parts_on_16_ranks,

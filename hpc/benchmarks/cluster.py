@@ -51,6 +51,21 @@ def _signalled(words: list[Any], seconds: float) -> tuple[dict[str, Any], float]
     return json.loads(output), time.monotonic() - signalled
 
 
+def generation(runner: Runner) -> Table:
+    """The mean over an epoch's generations, without the first, which seeds it."""
+    generations = 70
+    with tempfile.TemporaryDirectory(dir=runner.folder) as scratch:
+        command = [*launcher(2), US, "solve", runner.source(LARGE), "--quiet", "--json", "--resume"]
+        command += ["--population=32", "--seed=1", f"--checkpoint={scratch}/run.h5"]
+        for limit in 1, 1 + generations:
+            result = json.loads(subprocess.check_output([*command, f"--generations={limit}"]))
+    doctor = json.loads(subprocess.check_output([*launcher(2), US, "doctor", "--json"]))
+    spent = [result["time_spent"][what] / generations for what in ("search", "exchange", "waiting")]
+    row = [f"{1000 * seconds:.1f} ms" for seconds in (*spent, doctor["allreduce_seconds"])]
+    remark = f"One generation of {LARGE}, on two ranks of 16 antibodies."
+    return Table(["Search", "Exchange", "Waiting", "An allreduce alone"], [row], remark)
+
+
 def many_ranks(runner: Runner) -> Table:
     """By equal generations, so the ranks may outnumber the cores."""
     quality, rows = "--population 96 --generations 97", []
