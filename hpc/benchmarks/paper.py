@@ -21,7 +21,8 @@ PLAN = (  # instances, algorithms, runs, and generations where they are not Tabl
     (["ja9847", "mona-lisa100K"], [DEFAULT_ALGORITHM], 1, None),
     (["pcb442"], ["ia"], 30, None),
     (["att532"], ALGORITHMS, 4, None),
-    (["lin318", "pcb442"], ALGORITHMS, 10, None),
+    (["pcb442"], ALGORITHMS, 5, None),
+    (["lin318"], ALGORITHMS, 10, None),
     (NAMES[:14], ALGORITHMS, 30, None),
 )
 
