@@ -119,7 +119,8 @@ def test_a_file_system_with_no_links_and_no_locks_still_keeps_both_checkpoints(m
 
     monkeypatch.setattr(os, "link", unsupported)
     monkeypatch.setattr(fcntl, "flock", unsupported)
-    save_at(2, 4)
+    with pytest.warns(UserWarning, match="cannot be locked"):
+        save_at(2, 4)
     assert Reader(Path("run.h5.previous")).head.summary.generation == 2
 
 
