@@ -42,10 +42,8 @@ def run_job(
         compiling = warm_up(setup.settings.algorithm, archipelago, observer, alarm)
         clock.credit = setup.earlier_seconds - compiling
         layout = shared_layout(setup, reader, archipelago)
-        island, translation = (
-            _new_island(setup, job, layout, archipelago),
-            Translation(setup, layout),
-        )
+        island = _new_island(setup, job, layout, archipelago)
+        translation = Translation(setup, layout)
         checkpoints = Checkpoints(store, job.checkpoint_every, setup, layout, island, archipelago)
         if setup.earlier_islands:
             checkpoints.restore(reader)

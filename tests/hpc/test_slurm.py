@@ -6,7 +6,7 @@ import pytest
 
 from tests.support import open_mpi, read_tour, run, solve_json, wait_until
 
-RUN = ["uniform:20000", "--generations", 60, "--population", 12, "--seed", 1]
+RUN = ["uniform:20000", "--generations", 130, "--population", 12, "--seed", 1]
 ENDLESS = ["uniform:20000", "--time-limit", "1h"]
 
 
@@ -121,7 +121,7 @@ def test_an_array_runs_each_seed_and_requeues_only_the_task_that_was_warned(clus
     assert cluster.outcomes(job) == [("COMPLETED", 0), ("COMPLETED", 1)], log()
     for seed in 7, 8:
         result = json.loads(Path(f"job/seed-{seed}/result.json").read_text())
-        assert (result["seed"], result["generations"]) == (seed, 60)
+        assert (result["seed"], result["generations"]) == (seed, 130)
 
 
 def test_an_experiment_requeues_and_ends_with_every_run(cluster):
