@@ -112,7 +112,7 @@ class _Caller(Observer):
         except Exception as error:
             stop = self.failure = error
         if stop:
-            self._alarm.request = max(self._alarm.request, Request.CALLBACK)
+            self._alarm.ask(Request.CALLBACK)
 
 
 def _warn(text: str) -> None:

@@ -25,7 +25,7 @@ def follow(run: Run, archipelago: Archipelago, alarm: Alarm) -> None:
 
     def listen() -> None:
         if archipelago.caller() is not None:  # only a dismissal comes unasked
-            alarm.request = max(alarm.request, Request.PAUSE)
+            alarm.ask(Request.PAUSE)
 
     record = failure = None
     while True:
@@ -70,7 +70,7 @@ class Leader:
     def _serve(self) -> None:
         while (rank := self._archipelago.caller()) is not None:
             record, failure, request = self._archipelago.receive(rank)
-            self._alarm.request = max(self._alarm.request, Request(request))
+            self._alarm.ask(Request(request))
             if failure:
                 self._fail((InputError if failure[0] else IslandError)(failure[1]))
             self._store(record and Record(**record))
@@ -96,4 +96,4 @@ class Leader:
 
     def _fail(self, error: Exception) -> None:
         self._failure = self._failure or error
-        self._alarm.request = max(self._alarm.request, Request.PAUSE)
+        self._alarm.ask(Request.PAUSE)

@@ -21,13 +21,9 @@ ADDRESSES = {
 TIMEOUT = 30.0
 
 
-def fetched_folder() -> Path:
-    root = os.environ.get("ISLAND_IAEDA_CACHE") or platformdirs.user_cache_path("island-iaeda")
-    return Path(root) / "instances"
-
-
 def fetched_path(name: str) -> Path:
-    return fetched_folder() / f"{name}.tsp"
+    root = os.environ.get("ISLAND_IAEDA_CACHE") or platformdirs.user_cache_path("island-iaeda")
+    return Path(root) / "instances" / f"{name}.tsp"
 
 
 def look_up(name: str) -> Known:

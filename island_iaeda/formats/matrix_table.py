@@ -3,11 +3,9 @@
 import dataclasses
 from collections.abc import Sequence
 
-import numpy as np
-
 from island_iaeda.errors import InputError
 from island_iaeda.formats.grid import Grid, Row
-from island_iaeda.formats.numerals import is_number, read_numbers
+from island_iaeda.formats.numerals import is_number, read_ids, read_numbers
 from island_iaeda.formats.numeric import check_size, matrix_problem
 from island_iaeda.formats.reading import Reading
 from island_iaeda.problem.problem import Problem
@@ -43,8 +41,8 @@ def read_matrix_table(name: str, grid: Grid, reading: Reading) -> Problem:
     names = labels if first else across
     if len(names) != cities:
         return problem
-    if all(each.isdecimal() and len(each) < 12 for each in names) and len(set(names)) == cities:
-        return dataclasses.replace(problem, ids=np.array(list(map(int, names))))
+    if (ids := read_ids(names)) is not None:
+        return dataclasses.replace(problem, ids=ids)
     sheet = Sheet(as_csv([["name"], *([each] for each in names)]), ",", True, 0)
     return dataclasses.replace(problem, sheet=sheet)
 

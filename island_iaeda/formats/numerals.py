@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from island_iaeda.arrays import Floats
+from island_iaeda.arrays import Floats, Longs
 from island_iaeda.errors import InputError
 from island_iaeda.formats.text import quote
 
@@ -30,6 +30,15 @@ def _read(cell: str, point: str) -> float | None:
 
 def is_number(cell: str) -> bool:
     return any(_read(cell, point) is not None for point in _FORMS)
+
+
+def read_ids(cells: Sequence[str]) -> Longs | None:
+    """The cells as ids, if they are distinct whole numbers."""
+    cells = [cell.strip() for cell in cells]
+    if not all(cell.isdecimal() and len(cell) < 12 for cell in cells):
+        return None
+    ids = np.array(list(map(int, cells)))
+    return ids if len(np.unique(ids)) == len(ids) else None
 
 
 def read_numbers(

@@ -9,7 +9,7 @@ from island_iaeda.arrays import Floats, Longs
 from island_iaeda.errors import InputError, suggestion
 from island_iaeda.formats.columns import columns_for, coordinate_columns
 from island_iaeda.formats.grid import SAMPLE, Grid, Row
-from island_iaeda.formats.numerals import is_number, read_numbers
+from island_iaeda.formats.numerals import is_number, read_ids, read_numbers
 from island_iaeda.formats.numeric import point_problem
 from island_iaeda.formats.reading import Reading, Warn
 from island_iaeda.problem.problem import Problem
@@ -221,8 +221,4 @@ def _ids(body: Grid, header: list[str], coordinates: list[int]) -> Longs | None:
     column = called[0] if called else 0
     if column in coordinates or not (called or _counts_rows(body, column)):
         return None
-    cells = [cell.strip() for cell in body.column(column)]
-    if not all(cell.isdecimal() and len(cell) < 12 for cell in cells):
-        return None
-    ids = np.array(list(map(int, cells)))
-    return ids if len(np.unique(ids)) == len(ids) else None
+    return read_ids(body.column(column))

@@ -29,11 +29,10 @@ class Checkpoints:
     ) -> None:
         self._store, self._every, self._setup, self._layout = store, every, setup, layout
         self._island, self._archipelago = island, archipelago
-        self._translation = Translation(setup, layout)
         self._history = History()
         self._due: float | None = None
 
-    def restore(self, reader: Reader | None) -> None:
+    def restore(self, reader: Reader | None, translation: Translation) -> None:
         archipelago = self._archipelago
         state = transfer.deal(reader, archipelago)
         tour = archipelago.share_array(reader.head.tour if reader else None)
@@ -42,7 +41,7 @@ class Checkpoints:
         self._history = History(state.private.pop("history"))
         with archipelago.jointly():
             regrouped = self._setup.earlier_islands != archipelago.size
-            best = self._translation.to_search(tour)
+            best = translation.to_search(tour)
             self._island.restore(state, best if regrouped else None)
 
     def is_due(self, census: Census) -> bool:

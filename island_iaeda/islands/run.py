@@ -46,7 +46,7 @@ def run_job(
         translation = Translation(setup, layout)
         checkpoints = Checkpoints(store, job.checkpoint_every, setup, layout, island, archipelago)
         if setup.earlier_islands:
-            checkpoints.restore(reader)
+            checkpoints.restore(reader, translation)
         if setup.initial_tour is not None:
             island.adopt(translation.to_search(setup.initial_tour))
         observer.notice(_opening(setup, island, archipelago.size))

@@ -28,9 +28,12 @@ class Alarm:
         self._leave = leave
         self._impatient = False
 
-    def _ring(self, number: int, _frame: FrameType | None) -> None:
-        request = Request.INTERRUPT if number == signal.SIGINT else Request.PAUSE
+    def ask(self, request: Request) -> None:
+        """The most urgent request so far stands."""
         self.request = max(self.request, request)
+
+    def _ring(self, number: int, _frame: FrameType | None) -> None:
+        self.ask(Request.INTERRUPT if number == signal.SIGINT else Request.PAUSE)
         self._leave_if_impatient()
 
     def _leave_if_impatient(self) -> None:
