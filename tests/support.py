@@ -17,7 +17,8 @@ import pytest
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
 BIN = Path(sys.executable).parent
-PATIENCE = 180
+PATIENCE = 300
+"""Seconds. No test may depend on the speed of the machine, so this only ends a hang."""
 
 
 def need(*programs, root=False):

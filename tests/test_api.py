@@ -1,6 +1,5 @@
 import os
 import signal
-import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -121,8 +120,7 @@ def test_a_time_limit_ends_the_run_unless_search_is_pointless():
 def test_ctrl_c_returns_the_best_tour_and_restores_the_handler():
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with none
     problem = load("uniform:5000")
-    threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT)).start()
-    result = solve(problem, time_limit=120)
+    result = solve(problem, time_limit=120, progress=lambda _: signal.raise_signal(signal.SIGINT))
     assert result.stop_reason == "interrupted"
     assert result.length == euclidean_length(problem.numbers, result.tour)
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler

@@ -78,14 +78,21 @@ class Bar(Warnings):
             )
             if limit
         ]
-        if self._bar is None:
-            layout = "{percentage:3.0f}% |{bar}| {desc}" if shares else "{desc}"
-            self._bar = tqdm(
-                total=1, bar_format=layout, ncols=self._width - 1, nrows=2, leave=False, miniters=0
-            )
+        share = min(max(shares, default=0), 1)
         text = f"{tqdm.format_interval(progress.seconds)}  {_describe(progress)}"
+        if self._bar is None:
+            self._bar = tqdm(
+                desc=text,
+                initial=share,
+                total=1,
+                bar_format="{percentage:3.0f}% |{bar}| {desc}" if shares else "{desc}",
+                ncols=self._width - 1,
+                nrows=2,
+                leave=False,
+                miniters=0,
+            )
         self._bar.set_description_str(text, refresh=False)
-        self._bar.update(min(max(shares, default=0), 1) - self._bar.n)
+        self._bar.update(share - self._bar.n)
 
     def close(self) -> None:
         if self._bar is not None:

@@ -155,12 +155,15 @@ def test_a_launcher_without_its_library_is_refused(env, cause):
 def test_a_terminal_gets_a_bar(ranks):
     reader, terminal = pty.openpty()
     termios.tcsetwinsize(terminal, (24, 100))
-    process = start("solve", "uniform:2000", "--time-limit", 2, stderr=terminal, ranks=ranks)
+    process = start("solve", "uniform:200", "--generations", 3, stderr=terminal, ranks=ranks)
     assert finish(process).returncode == 0
-    shown = os.read(reader, 65536).decode(errors="replace")
+    os.write(terminal, b"\0")  # a read may return any part of what was written
+    shown = b""
+    while not shown.endswith(b"\0"):
+        shown += os.read(reader, 65536)
     os.close(reader)
     os.close(terminal)
-    assert "% |" in shown and "generation" in shown
+    assert b"% |" in shown and b"generation 0" in shown
 
 
 def test_a_tour_sent_to_stdout_does_not_replace_the_log_that_stdout_goes_to():

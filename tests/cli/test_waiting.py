@@ -68,9 +68,9 @@ def test_status_reads_a_job_that_is_saving_all_the_time_and_tells_when_it_was_ki
     process = start("solve", *words, "--checkpoint-every", 0.001)
     wait_until(Path("run.h5").exists)
     seen = [status() for _ in range(3)]
+    wait_until(lambda: status()["seconds"] > seen[0]["seconds"])
     kill(process)
     assert [found["state"] for found in seen] == ["running"] * 3
-    assert seen[0]["seconds"] < seen[2]["seconds"]
     assert status()["state"] == "killed"
 
 

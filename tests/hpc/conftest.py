@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+import psutil
 import pytest
 
 from tests.support import BIN, ROOT, kill, need, wait_until
@@ -61,6 +62,18 @@ class Cluster:
 
     def signal(self, job, name="USR1"):
         self.run("scancel", "--batch", f"--signal={name}", job)
+
+    def ranks(self, job):
+        """The Python processes of a job, or of an array's task."""
+        wanted = self.env["SLURM_CONF"], job
+        found = []
+        for process in psutil.process_iter(["name", "environ"]):
+            env = process.info["environ"] or {}
+            task = f"{env.get('SLURM_ARRAY_JOB_ID')}_{env.get('SLURM_ARRAY_TASK_ID')}"
+            name = task if "_" in job else env.get("SLURM_JOB_ID")
+            if process.info["name"] == "island-iaeda" and (env.get("SLURM_CONF"), name) == wanted:
+                found.append(process)
+        return found
 
     def outcomes(self, job):
         """Wait for the job, or all tasks of an array. Gives each one's state and restarts."""

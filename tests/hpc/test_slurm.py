@@ -1,5 +1,7 @@
 import json
+import re
 from pathlib import Path
+from signal import SIGUSR1
 
 import psutil
 import pytest
@@ -14,8 +16,24 @@ def log(name="job"):
     return "".join(path.read_text() for path in Path(name).glob("*.log"))
 
 
-def wait_for_search(name="job", times=1):
-    wait_until(lambda: log(name).count("islands, seed") >= times)
+def wait_for_search():
+    wait_until(lambda: "islands, seed" in log())
+
+
+def warn(cluster, job, signal="USR1"):
+    """Hold the job's ranks until the warning has reached one, so that the run cannot end first."""
+    ranks = cluster.ranks(job)
+    for rank in ranks:
+        rank.suspend()
+    cluster.signal(job, signal)
+    wait_until(lambda: any(map(has_usr1_pending, ranks)))
+    for rank in ranks:
+        rank.resume()
+
+
+def has_usr1_pending(process):
+    pending = re.search(r"ShdPnd:\s*(\w+)", Path(f"/proc/{process.pid}/status").read_text())[1]
+    return int(pending, 16) >> (SIGUSR1 - 1) & 1
 
 
 def site(launcher):
@@ -43,7 +61,7 @@ def test_a_warned_job_saves_requeues_and_ends_on_the_unbroken_tour(
 ):
     job = cluster.submit("submit", "job", "solve", *RUN, **site(launcher))
     wait_for_search()
-    cluster.signal(job, signal)
+    warn(cluster, job, signal)
     assert cluster.outcomes(job) == [("COMPLETED", 1)], log()
     assert "resumed at generation" in log() and "warning" not in log()
     assert read_tour("job/best.tour") == unbroken
@@ -116,8 +134,8 @@ def test_the_ready_job_solves_its_instance(cluster, instances):
 
 def test_an_array_runs_each_seed_and_requeues_only_the_task_that_was_warned(cluster):
     job = cluster.submit("seeds", "7-8", "job", *RUN[:-2])
-    wait_for_search(times=2)
-    cluster.signal(f"{job}_8")
+    wait_until(lambda: "islands, seed 8" in log())
+    warn(cluster, f"{job}_8")
     assert cluster.outcomes(job) == [("COMPLETED", 0), ("COMPLETED", 1)], log()
     for seed in 7, 8:
         result = json.loads(Path(f"job/seed-{seed}/result.json").read_text())
@@ -128,7 +146,7 @@ def test_an_experiment_requeues_and_ends_with_every_run(cluster):
     design = ["uniform:150", "--algorithms", "ia,ia-pbil", "--runs", 8]
     job = cluster.submit("submit", "job", "experiment", *design)
     wait_until(lambda: "1 of 16" in log())
-    cluster.signal(job)
+    warn(cluster, job)
     assert cluster.outcomes(job) == [("COMPLETED", 1)], log()
     assert log().count(" of 16: ") == 16
     assert "| uniform:150 | ia-pbil | 8 | 2000 |" in Path("job/summary.md").read_text()
