@@ -9,7 +9,7 @@ Array: TypeAlias = NDArray[Any]
 Ints: TypeAlias = NDArray[np.int32]
 Longs: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
-Counts: TypeAlias = NDArray[np.uint16]
+Counts: TypeAlias = NDArray[np.int16]
 
 NONE = -1
 """Stands where an array of cities has no city."""

@@ -56,7 +56,8 @@ class Island(Protocol):
 
     def receive(self, immigrants: Ints) -> None: ...
 
-    def counts(self) -> Array: ...
+    def counts(self) -> Array:
+        """This island's term of the allreduce, which follows any migration."""
 
     def learn(self, counts: Array) -> None:
         """Update the model from the sum of all islands' counts."""
@@ -76,6 +77,11 @@ class Island(Protocol):
 def share_of(population: int, islands: int, rank: int) -> int:
     """How many antibodies an island holds. The first islands take what does not divide."""
     return population // islands + (rank < population % islands)
+
+
+def is_due(generation: int, interval: int) -> bool:
+    """An interval of 0 means never."""
+    return interval > 0 and generation % interval == 0
 
 
 def check_population(size: int, island_bytes: int, budget: Budget) -> None:

@@ -9,8 +9,10 @@ import shutil
 import subprocess
 import sys
 import time
+from collections import Counter
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 
@@ -129,6 +131,16 @@ def read_tour(path):
 def edges(tour):
     tour = [int(city) for city in tour]
     return {frozenset(pair) for pair in zip(tour, tour[1:] + tour[:1], strict=True)}
+
+
+def counted_by_hand(neighbours, antibodies):
+    """By the layout that docs/checkpoints.md gives."""
+    counts = np.zeros(np.shape(neighbours), int)
+    for edge, times in Counter(edge for tour in antibodies for edge in edges(tour)).items():
+        a, b = sorted(edge)
+        row = list(neighbours[a])
+        counts[a, row.index(b) if b in row else 12 + b % 4] += times
+    return counts.ravel()
 
 
 def euclidean_length(points, tour):

@@ -13,9 +13,8 @@ from island_iaeda.immune.maturation import Effort
 from island_iaeda.immune.memory_cell import MemoryCell
 from island_iaeda.immune.schedule import Epoch, Phase, Schedule, Standing
 from island_iaeda.immune.workshop import Workshop
-from island_iaeda.island import Budget, State, check_population, share_of
+from island_iaeda.island import Budget, State, check_population, is_due, share_of
 from island_iaeda.jit.random import new_random, numpy_generator
-from island_iaeda.model import pbil
 from island_iaeda.model.counts import LARGEST_POPULATION
 from island_iaeda.problem.graph import Graph
 from island_iaeda.settings import Settings
@@ -51,6 +50,7 @@ class ImmuneIsland:
         self._cities, self._budget = len(graph.neighbours), budget
         self._check_population(settings.population or 2 * budget.islands)
         self._workshop = Workshop(graph, new_random(settings.seed, rank))
+        self._model = self._workshop.model
         self._schedule = Schedule(self._cities, settings.population, budget)
         self._memory = MemoryCell(self._workshop)
         self._make_room(0)
@@ -67,7 +67,7 @@ class ImmuneIsland:
         self._lengths: Longs = np.zeros(rows, np.int64)
         self._held = 0  # rows that are seeded
         self._ring: Longs = np.arange(rows)  # each antibody's donor is the next in this order
-        self._workshop.counts.own[:] = self._workshop.counts.shared[:] = 0
+        self._model.set_counts(0, 0)
 
     @property
     def population(self) -> int:
@@ -131,7 +131,7 @@ class ImmuneIsland:
         if first == 0:
             self._ring = numpy_generator(workshop.random).permutation(self._held)
             if settings.model_interval == 0:
-                self._learn(workshop.counts.own, self._held)
+                self._model.learn(self._held, settings.learning_rate)
         pairs = np.column_stack([self._ring, np.roll(self._ring, -1)])[first:end]
         progress = self._schedule.epoch.progress
         if progress < apoptosis.UNTIL:
@@ -161,7 +161,11 @@ class ImmuneIsland:
 
     def receive(self, immigrants: Ints) -> None:
         """Immigrants take the emigrants' places. Nothing is copied, so no diversity is lost."""
-        self._workshop.settle(self._antibodies, self._lengths, self._leaving(), immigrants)
+        places, workshop = self._leaving(), self._workshop
+        if not is_due(self.generation, self._settings.model_interval):  # no allreduce follows
+            workshop.count(self._antibodies[places], -1)
+            workshop.count(immigrants, 1)
+        self._antibodies[places], self._lengths[places] = immigrants, workshop.measure(immigrants)
 
     def _leaving(self) -> Longs:
         """The elite antibody, and others at random: the ring is a random order."""
@@ -174,14 +178,11 @@ class ImmuneIsland:
         return np.concatenate([[elite], others])[: min(migrants, smallest_island)]
 
     def counts(self) -> Counts:
-        return self._workshop.counts.own
+        return self._model.changes()
 
     def learn(self, counts: Array) -> None:
-        self._workshop.counts.shared[:] = counts
-        self._learn(counts, self._schedule.epoch.size)
-
-    def _learn(self, counts: Counts, antibodies: int) -> None:
-        pbil.learn(self._workshop.model, counts, antibodies, self._settings.learning_rate)
+        self._model.agree(counts)
+        self._model.learn(self._schedule.epoch.size, self._settings.learning_rate)
 
     def report(self) -> Longs:
         lengths = self._lengths[: self._held]
@@ -198,22 +199,23 @@ class ImmuneIsland:
             self._make_room(share_of(epoch.size, self._islands, self._rank))
 
     def state(self) -> State:
-        workshop, counts = self._workshop, self._workshop.counts
+        model = self._model
         scalars = {
             **dataclasses.asdict(self._schedule.epoch),
             "generation": self.generation,
             "turn": self._turn,
         }
         state = State(
-            shared={name: np.array([value]) for name, value in scalars.items()},
+            shared={"counts": model.agreed, **{k: np.array([v]) for k, v in scalars.items()}},
             private={
-                "random": workshop.random,
+                "random": self._workshop.random,
                 "memory_cell": self._memory.tour,
-                "foreign_counts": counts.shared - counts.own,
+                "count_changes": model.changes(),
             },
             dealt={"antibodies": self._antibodies[: self._held], "ring": self._ring[: self._held]},
         )
-        (state.shared if self._settings.model_interval else state.private)["model"] = workshop.model
+        holder = state.shared if self._settings.model_interval else state.private
+        holder["model"] = model.probabilities
         return state
 
     def restore(self, state: State, regrouped_best: Ints | None) -> None:
@@ -226,13 +228,13 @@ class ImmuneIsland:
         self._held = held = len(saved["antibodies"])
         self._antibodies[:held] = saved["antibodies"]
         self._lengths[:held] = workshop.measure(saved["antibodies"])
-        workshop.count(self._antibodies[:held], 1)
-        workshop.model[:] = saved["model"]
+        self._model.probabilities[:] = saved["model"]
         if regrouped_best is None:
             self._memory.recall(saved["memory_cell"])
             self._turn, self._ring[:held] = saved["turn"].item(), saved["ring"]
             workshop.random[:] = saved["random"]
-            workshop.counts.shared[:] += saved["foreign_counts"]
+            self._model.set_counts(saved["counts"], saved["count_changes"])
         else:  # the generation starts over, and its allreduce brings the others' counts
             self._memory.recall(regrouped_best)
+            workshop.count(self._antibodies[:held], 1)
             workshop.random[:] = new_random(int(saved["random"][0]), self._rank)

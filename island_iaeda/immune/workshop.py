@@ -1,14 +1,12 @@
 """The kernels as Python sees them, bound to one island's graph, model and random state."""
 
-import numpy as np
-
 from island_iaeda.arrays import Ints, Longs
 from island_iaeda.immune.maturation import Effort, mature, new_bench
-from island_iaeda.immune.migration import settle
 from island_iaeda.immune.seeding import seed_antibodies
 from island_iaeda.immune.selection import Selection
 from island_iaeda.jit.random import Random
-from island_iaeda.model.counts import count_antibodies, new_counts
+from island_iaeda.model.counts import count_antibodies
+from island_iaeda.model.shared import SharedModel
 from island_iaeda.problem.graph import Graph
 from island_iaeda.problem.metrics import tour_lengths
 
@@ -17,33 +15,29 @@ class Workshop:
     def __init__(self, graph: Graph, random: Random) -> None:
         self.cities = len(graph.neighbours)
         self.random = random
-        self.counts = new_counts(self.cities)
-        self.model = np.zeros(len(self.counts.own), np.float32)
-        self._graph, self._bench = graph, new_bench(self.model, self.cities)
+        self.model = SharedModel(self.cities)
+        self._graph, self._counts = graph, self.model.counts
+        self._bench = new_bench(self.model.probabilities, self.cities)
 
     def seed(self, antibodies: Ints, lengths: Longs) -> None:
         bench = self._bench
         seed_antibodies(self._graph, bench.clone, bench.search, antibodies, lengths, self.random)
 
     def count(self, antibodies: Ints, change: int) -> None:
-        count_antibodies(self._graph, self.counts, antibodies, change)
+        count_antibodies(self._graph, self._counts, antibodies, change)
 
     def measure(self, antibodies: Ints) -> Longs:
         return tour_lengths(self._graph.distances, antibodies)
-
-    def settle(self, antibodies: Ints, lengths: Longs, places: Longs, immigrants: Ints) -> None:
-        tour = self._bench.clone.tour
-        settle(self._graph, self.counts, tour, antibodies, lengths, places, immigrants)
 
     def mature(
         self, antibodies: Ints, lengths: Longs, pairs: Longs, temperature: float, effort: Effort
     ) -> None:
         """Turns for antibodies of the population."""
-        self._run(Selection(self.counts, temperature, True), effort, antibodies, lengths, pairs)
+        self._run(Selection(self._counts, temperature, True), effort, antibodies, lengths, pairs)
 
     def improve(self, tours: Ints, lengths: Longs, pairs: Longs, effort: Effort) -> None:
         """Turns for tours that are not counted."""
-        self._run(Selection(self.counts, 0.0, False), effort, tours, lengths, pairs)
+        self._run(Selection(self._counts, 0.0, False), effort, tours, lengths, pairs)
 
     def _run(
         self, selection: Selection, effort: Effort, tours: Ints, lengths: Longs, pairs: Longs

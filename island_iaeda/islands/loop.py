@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from island_iaeda.island import Island
+from island_iaeda.island import Island, is_due
 from island_iaeda.islands.archipelago import Archipelago
 from island_iaeda.islands.stop import Census, Stop
 from island_iaeda.islands.stopwatch import Stopwatch
@@ -36,11 +36,7 @@ def run(
 
 
 def _exchange(island: Island, archipelago: Archipelago, settings: Settings) -> None:
-    if archipelago.size > 1 and _due(island, settings.migration_interval):
+    if archipelago.size > 1 and is_due(island.generation, settings.migration_interval):
         island.receive(archipelago.pass_on(island.emigrants()))
-    if _due(island, settings.model_interval):
+    if is_due(island.generation, settings.model_interval):
         island.learn(archipelago.sum(island.counts()))
-
-
-def _due(island: Island, interval: int) -> bool:
-    return interval > 0 and island.generation % interval == 0

@@ -17,22 +17,19 @@ from island_iaeda.jit.simd import ROW, find_in_row
 from island_iaeda.problem.candidates import CANDIDATES
 from island_iaeda.problem.graph import Graph, cost
 
-LARGEST_POPULATION = 2**15 - 1
-"""A spare column may count both of a city's edges in every antibody, and has 16 bits."""
+LARGEST_POPULATION = 2**14 - 1
+"""A spare column may count both of a city's edges in every antibody, and has 15 bits and a sign."""
 
 
 class EdgeCounts(NamedTuple):
-    own: Counts  # this island's antibodies
-    shared: Counts  # those, and the other islands' as of the last allreduce
+    held: Counts  # by all islands as of the last allreduce, with this island's changes since
     crowding: Floats  # [f]: the entropy lost when an edge's count goes from f to f + 1
 
 
 def new_counts(cities: int) -> EdgeCounts:
-    f = np.arange(2**16 + 1)
+    f = np.arange(2**15 + 1)
     crowding = np.diff(f * np.log(np.maximum(f, 1)))
-    return EdgeCounts(
-        np.zeros(cities * ROW, np.uint16), np.zeros(cities * ROW, np.uint16), crowding
-    )
+    return EdgeCounts(np.zeros(cities * ROW, np.int16), crowding)
 
 
 @inline
@@ -50,12 +47,12 @@ def _weight(length: int) -> int:
 
 @inline
 def loss_on_adding(graph: Graph, counts: EdgeCounts, a: int, b: int) -> float:
-    return _weight(cost(graph, a, b)) * counts.crowding[counts.shared[edge_index(graph, a, b)]]
+    return _weight(cost(graph, a, b)) * counts.crowding[counts.held[edge_index(graph, a, b)]]
 
 
 @inline
 def loss_on_removing(graph: Graph, counts: EdgeCounts, a: int, b: int) -> float:
-    return -_weight(cost(graph, a, b)) * counts.crowding[counts.shared[edge_index(graph, a, b)] - 1]
+    return -_weight(cost(graph, a, b)) * counts.crowding[counts.held[edge_index(graph, a, b)] - 1]
 
 
 @helper
@@ -72,9 +69,7 @@ def exchange_edges(graph: Graph, counts: EdgeCounts, out: Ints, into: Ints) -> f
 
 @inline
 def count_edge(graph: Graph, counts: EdgeCounts, a: int, b: int, change: int) -> None:
-    edge = edge_index(graph, a, b)
-    counts.own[edge] += change
-    counts.shared[edge] += change
+    counts.held[edge_index(graph, a, b)] += change
 
 
 @kernel

@@ -1,5 +1,3 @@
-from collections import Counter
-
 import numpy as np
 import pytest
 
@@ -13,7 +11,7 @@ from island_iaeda.jit.random import new_random
 from island_iaeda.problem.graph import build_graph, lay_out
 from island_iaeda.problem.metrics import Metric
 from island_iaeda.settings import Limits, Settings
-from tests.support import edges, euclidean_length
+from tests.support import counted_by_hand, euclidean_length
 
 
 def new_island(instance, **settings):
@@ -26,18 +24,8 @@ def new_island(instance, **settings):
 def step(island):
     island.steer(island.report()[None], 0.0)
     if ended := island.evolve():
-        island.learn(island.counts().copy())
+        island.learn(island.counts())
     return ended
-
-
-def counted_by_hand(graph, antibodies):
-    """By the layout that docs/checkpoints.md gives."""
-    counts = np.zeros(graph.neighbours.shape, int)
-    for edge, times in Counter(edge for tour in antibodies for edge in edges(tour)).items():
-        a, b = sorted(edge)
-        row = graph.neighbours[a].tolist()
-        counts[a, row.index(b) if b in row else 12 + b % 4] += times
-    return counts.ravel()
 
 
 @pytest.mark.parametrize("instance", ["uniform:15", "uniform:400", "clustered:900"])
@@ -47,11 +35,12 @@ def test_tours_lengths_and_counts_stay_true_through_every_operator(instance):
     while island.generation < 70:
         if step(island) and island.generation % 3 == 1:
             island.receive(island.emigrants()[:, ::-1].copy())
-            antibodies = island.state().dealt["antibodies"]
+            state = island.state()
+            antibodies, counts = state.dealt["antibodies"], state.shared["counts"]
             assert (np.sort(antibodies) == np.arange(antibodies.shape[1])).all()
             lengths = [euclidean_length(graph.distances.points, tour) for tour in antibodies]
             assert island.report()[:3].tolist() == [8, min(lengths), max(lengths)]
-            assert np.array_equal(island.counts(), counted_by_hand(graph, antibodies))
+            assert np.array_equal(counts, counted_by_hand(graph.neighbours, antibodies))
         bests.append(island.best_length)
     assert bests == sorted(bests, reverse=True)
     assert bests[-1] == euclidean_length(graph.distances.points, island.best_tour())
@@ -61,8 +50,9 @@ def test_the_model_follows_the_summed_counts_at_the_learning_rate():
     _, island = new_island("uniform:50", population=10, learning_rate=0.25)
     while not step(island):
         pass
-    first, second = island.counts().copy(), island.counts()[::-1].copy()
-    island.learn(second)
+    first = island.state().shared["counts"].copy()
+    second = first[::-1]
+    island.learn(second - first)
     expected = 0.75 * (0.25 * first / 10) + 0.25 * second / 10
     assert np.allclose(island.state().shared["model"], expected)
 
@@ -76,8 +66,8 @@ def test_the_best_antibody_is_among_the_emigrants():
 
 
 def test_a_population_that_cannot_fit_in_memory_is_refused():
-    with pytest.raises(InputError, match=r"population of 30000 needs 1.2 GB"):
-        new_island("uniform:10000", population=30_000)
+    with pytest.raises(InputError, match=r"population of 15000 needs 1.2 GB"):
+        new_island("uniform:20000", population=15_000)
 
 
 def test_a_rotated_or_reversed_tour_is_a_duplicate_but_one_of_equal_length_is_not():

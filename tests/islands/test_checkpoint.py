@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from island_iaeda import InputError, load, solve
-from tests.support import ROOT, finish, read_tour, run, solve_json, start
+from tests.support import ROOT, counted_by_hand, finish, read_tour, run, solve_json, start
 
 RUN = {"seed": 3, "population": 10}
 
@@ -74,6 +74,19 @@ def test_another_rank_count_keeps_every_antibody(before, after):
     assert solve_json(*words, "--generations", 5, ranks=after)["length"] == first["length"]
     assert arrays("run.h5")["dealt/antibodies"] == antibodies
     assert solve_json(*words, "--generations", 60, ranks=after)["length"] < first["length"]
+
+
+@pytest.mark.parametrize("model_interval", [1, 4, 0])
+def test_the_shared_counts_stay_true_through_migration_and_a_change_of_ranks(model_interval):
+    words = ["uniform:300", *flags(checkpoint="run.h5", model_interval=model_interval, **RUN)]
+    for ranks, generations in (2, 5), (3, 18):
+        solve_json(*words, "--resume", "--generations", generations, ranks=ranks)
+    saved = arrays("run.h5")
+    agreed, changes = np.array(saved["shared/counts"]), np.array(saved["private/count_changes"])
+    islands = np.split(saved["dealt/antibodies"], np.cumsum(saved["dealt_rows"])[:-1])
+    own = np.array([counted_by_hand(saved["layout/neighbours"], tours) for tours in islands])
+    assert np.array_equal(agreed + changes.sum(axis=0), own.sum(axis=0))
+    assert (agreed + changes >= own).all()  # no island can count out an edge that it has not in
 
 
 def test_a_finished_run_resumes_to_its_result_with_its_own_settings_and_limits():
