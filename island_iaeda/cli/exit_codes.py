@@ -16,6 +16,10 @@ def exit_code(stop_reason: str) -> int:
     return codes.get(stop_reason, FINISHED)
 
 
+def code_after(request: Request) -> int:
+    return {Request.PAUSE: RESUMABLE, Request.INTERRUPT: INTERRUPTED}.get(request, FINISHED)
+
+
 def leave_at_once(request: Request) -> None:
     """An exception would be swallowed if it were raised inside the compiler's callbacks."""
-    os._exit(INTERRUPTED if request is Request.INTERRUPT else RESUMABLE)
+    os._exit(code_after(request))

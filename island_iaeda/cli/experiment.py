@@ -8,10 +8,9 @@ import click
 
 from island_iaeda.cli import options
 from island_iaeda.cli.config import config
-from island_iaeda.cli.exit_codes import FINISHED, INTERRUPTED, RESUMABLE
+from island_iaeda.cli.exit_codes import code_after
 from island_iaeda.cli.invocation import Invocation
 from island_iaeda.cli.options import option
-from island_iaeda.islands.signals import Request
 from island_iaeda.settings import ALGORITHMS, PUBLISHED
 
 
@@ -73,4 +72,4 @@ def experiment(
             design, invocation.archipelago, observer, invocation.alarm
         )
     click.echo(summary or f"Stopped. The same command continues from {results}.")
-    return {Request.PAUSE: RESUMABLE, Request.INTERRUPT: INTERRUPTED}.get(request, FINISHED)
+    return code_after(request)

@@ -99,9 +99,9 @@ class _Reporter(Observer):
         self._due = time.monotonic() + PAUSE
         self.tell(progress)
         with contextlib.suppress(OSError, ValueError):
-            self._alarm.request = Request(int((self._folder / "stop").read_text()))
+            self._alarm.ask(Request(int((self._folder / "stop").read_text())))
         if not psutil.pid_exists(self._caller):
-            self._alarm.request = Request.PAUSE
+            self._alarm.ask(Request.PAUSE)
 
 
 def _serve(folder: Path) -> None:
