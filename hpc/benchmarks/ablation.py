@@ -16,18 +16,18 @@ from hpc.benchmarks.table import Table
 def parts(runner: Runner) -> Table:
     """At equal time. The limits are short, since with more time all variants near the optimum."""
     limits = {"pcb3038": 0.6, "rl5915": 1.2, "usa13509": 2.5}
-    return _table(runner, 2, {name: {"time_limit": limit} for name, limit in limits.items()})
+    return _table(runner, 2, 40, {name: {"time_limit": limit} for name, limit in limits.items()})
 
 
 def parts_on_16_ranks(runner: Runner) -> Table:
     """At equal generations, so the ranks may outnumber the cores."""
     fours = {"population": 64, "generations": 89}  # one whole epoch
     threes = {"population": 48, "generations": 83}
-    return _table(runner, 16, {"u1817": fours, "pcb3038": fours, "usa13509": threes})
+    return _table(runner, 16, 10, {"u1817": fours, "pcb3038": fours, "usa13509": threes})
 
 
-def _table(runner: Runner, ranks: int, options: dict[str, dict[str, Any]]) -> Table:
-    columns = [_gaps(runner, ranks, name, chosen) for name, chosen in options.items()]
+def _table(runner: Runner, ranks: int, seeds: int, options: dict[str, dict[str, Any]]) -> Table:
+    columns = [_gaps(runner, ranks, seeds, name, chosen) for name, chosen in options.items()]
     rows = [
         [variant, *(f"{fmean(gaps[variant]):.4f} ± {sem(gaps[variant]):.4f}" for gaps in columns)]
         for variant in columns[0]
@@ -40,16 +40,17 @@ def _table(runner: Runner, ranks: int, options: dict[str, dict[str, Any]]) -> Ta
     return Table(
         [f"{ranks} ranks", *heads],
         rows,
-        "Mean gap in percent over 10 seeds, and its standard error.",
+        f"Mean gap in percent over {seeds} seeds, and its standard error.",
     )
 
 
 def _gaps(
-    runner: Runner, ranks: int, instance: str, options: dict[str, Any]
+    runner: Runner, ranks: int, seeds: int, instance: str, options: dict[str, Any]
 ) -> dict[str, list[float]]:
     saved = runner.folder / f"parts-{ranks}-{instance}.json"
     if not saved.exists():
         script = [sys.executable, str(Path(__file__).with_name("trials.py"))]
-        command = [*launcher(ranks), *script, runner.source(instance), json.dumps(options)]
+        words = [runner.source(instance), str(seeds), json.dumps(options)]
+        command = [*launcher(ranks), *script, *words]
         saved.write_bytes(subprocess.check_output(command))
     return json.loads(saved.read_text())

@@ -20,7 +20,7 @@ def overheads(runner: Runner) -> Table:
     with tempfile.TemporaryDirectory(dir=runner.folder) as scratch:
         checkpoint = Path(scratch) / "run.h5"
         flags = ["--time-limit", "3d", "--seed", "1", "--checkpoint", checkpoint, "--resume"]
-        for seconds in (2.5, 25, 120):
+        for seconds in (2.5, 25, 120, 240):
             result, stopping = _signalled([runner.source(LARGE), *flags], seconds)
             spent = result["time_spent"]
             overhead = 100 * (spent["exchange"] + spent["waiting"]) / max(sum(spent.values()), 1)

@@ -2,7 +2,7 @@
 
 These runs are short and many, so they share one launch, and start-up is not part of their time.
 
-usage: trials.py INSTANCE OPTIONS_AS_JSON
+usage: trials.py INSTANCE SEEDS OPTIONS_AS_JSON
 """
 
 import json
@@ -14,7 +14,6 @@ from mpi4py import MPI
 from island_iaeda import Problem, load, solve
 from island_iaeda.problem.known import best_known, gap_percent
 
-SEEDS = range(1, 11)
 VARIANTS: dict[str, dict[str, Any]] = {
     "Everything on": {},
     "No sampling from the model": {"sampling": 0},
@@ -36,11 +35,11 @@ def independently(problem: Problem, seed: int, options: dict[str, Any]) -> float
     return WORLD.allreduce(problem.tour_length(tour), MPI.MIN)
 
 
-def main(instance: str, options: dict[str, Any]) -> None:
+def main(instance: str, seeds: int, options: dict[str, Any]) -> None:
     problem = load(instance)
     solve(problem, comm=WORLD, generations=1)  # load the kernels
     lengths: dict[str, list[float]] = {}
-    for seed in SEEDS:  # outermost, so that a drift in the machine's speed touches all alike
+    for seed in range(1, seeds + 1):  # outermost, so that a drift in speed touches all alike
         for name, change in VARIANTS.items():
             lengths.setdefault(name, []).append(together(problem, seed, options | change))
         lengths.setdefault("Best of independent runs", []).append(
@@ -54,4 +53,4 @@ def main(instance: str, options: dict[str, Any]) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], json.loads(sys.argv[2]))
+    main(sys.argv[1], int(sys.argv[2]), json.loads(sys.argv[3]))
