@@ -19,11 +19,8 @@ PLAN = (  # instances, algorithms, runs, and generations where they are not Tabl
     (["ja9847"], PUBLISHED, 1, 1000),
     (["mona-lisa100K"], PUBLISHED, 1, 50),
     (["ja9847", "mona-lisa100K"], [DEFAULT_ALGORITHM], 1, None),
-    (["pcb442"], ["ia"], 30, None),
     (["att532"], ALGORITHMS, 4, None),
-    (["pcb442"], ALGORITHMS, 5, None),
-    (["lin318"], ALGORITHMS, 10, None),
-    (NAMES[:14], ALGORITHMS, 30, None),
+    (NAMES[:16], ALGORITHMS, 30, None),
 )
 
 Figures = dict[tuple[str, str], dict[str, Any]]
@@ -59,7 +56,7 @@ def gaps(runner: Runner) -> Table:
                 cell.format(**ours) + (" ({pdm} / {pdb})".format(**theirs) if theirs else "")
             )
         rows.append(row)
-    remark = "PDM / PDB, with the paper's in brackets. `ia` has 30 runs on pcb442."
+    remark = "PDM / PDB, with the paper's in brackets."
     return Table(["Instance", "Runs", "Generations", *ALGORITHMS], rows, remark)
 
 
