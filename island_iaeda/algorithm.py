@@ -97,7 +97,7 @@ class ElitistIsland(Island, Protocol):
         """The tour whose length is `best_length`."""
 
     def merge_elite(self, tour: Ints) -> None:
-        """Combine the best of all islands' elites with this island's own."""
+        """Combine another island's elite with this island's own."""
 
     def accept_elite(self, tour: Ints) -> None:
         """Take the best of those combinations."""

@@ -16,6 +16,8 @@ from island_iaeda.jit.random import Random, below
 
 OWN = 0
 """The two kinds of edge are the recipient's own, and the donor's, 1."""
+LONGEST_PARTNER = 60
+"""Cities of a cycle that is added to another. Longer ones leave more subtours than they join."""
 
 
 class ABCycles(NamedTuple):

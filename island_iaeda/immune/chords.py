@@ -31,13 +31,12 @@ BLOCK = 256
 
 
 class Chords(NamedTuple):
-    model: Model
     listed: Ints
     stretch: Ints
 
 
-def new_chords(model: Model) -> Chords:
-    return Chords(model, ints(BLOCK // 2 * COLUMNS), ints(LARGEST_EDIT))
+def new_chords() -> Chords:
+    return Chords(ints(BLOCK // 2 * COLUMNS), ints(LARGEST_EDIT))
 
 
 @inline
@@ -91,12 +90,13 @@ def try_chords(
     cycles: ABCycles,
     merits: Merits,
     scratch: Chords,
+    model: Model,
     selection: Selection,
     chance: float,
     random: Random,
 ) -> int:
     """With this chance, try the chords of each long cycle that is left. Returns the gain."""
-    model, chords, stretch = scratch
+    chords, stretch = scratch
     tour, cities, gained = clone.tour, cycles.cities, 0
     for cycle in range(cycles.found[0] if chance else 0):
         start, end = cycles.starts[cycle], cycles.starts[cycle + 1]

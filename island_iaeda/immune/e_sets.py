@@ -4,12 +4,12 @@ Idea: the last differences between two good tours are cycles, far apart, that ea
 subtour. The donor is a tour, so some other cycle always leads out of that subtour. Add one, and
 repeat until one tour is left. The set may pass through a loss on the way, and its cycles may lie
 anywhere, which is what sets it apart from the partners in receptor editing.
-Cost: up to a pass over all cycles for each one added, so it waits until they are few.
+Cost: up to a pass over all cycles for each one added.
 Source: the block strategies of EAX (Nagata and Kobayashi, 2013) have the same aim.
 """
 
 from island_iaeda.arrays import NONE, Floats
-from island_iaeda.immune.ab_cycles import ABCycles, cycle_at
+from island_iaeda.immune.ab_cycles import LONGEST_PARTNER, ABCycles, cycle_at
 from island_iaeda.immune.clone import Clone, can_join, fits, try_edit
 from island_iaeda.immune.edit import LARGEST_EDIT, append_cycle, begin, trace
 from island_iaeda.immune.merits import Merits
@@ -24,10 +24,9 @@ LARGEST_E_SET = 12
 TOURNAMENT = 16
 LONGEST_ROOT = 256
 """An E-set starts from the best of some short cycles. Where costs tie, most gain nothing."""
-LONGEST_ADDED = 60
 DEEPEST_LOSS = 2
-"""Limits in a population: in cities, and in the first cycle's merits. Without them E-sets take ten
-times as long, for the same final gap. A merge has few turns, and takes the time."""
+"""In the first cycle's merits. Without this limit and LONGEST_PARTNER, a population's E-sets take
+ten times as long, for the same final gap. A merge has few turns, and does without both."""
 
 
 @inline
@@ -81,7 +80,7 @@ def try_e_sets(
 ) -> int:
     """Grow E-sets from cycles that receptor editing could not use. Returns the gain."""
     gained, gains, merits = 0, weighed.gains, weighed.merits
-    longest = LONGEST_ADDED if selection.counted else LARGEST_EDIT
+    longest = LONGEST_PARTNER if selection.counted else LARGEST_EDIT
     for _ in range(min(tries, cycles.found[0])):
         root = _promising_root(cycles, merits, random)
         gain, merit = gains[root], merits[root]

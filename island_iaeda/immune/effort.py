@@ -7,9 +7,11 @@ from island_iaeda.problem.metrics import Metric
 from island_iaeda.settings import Settings
 
 E_SETS = 0.005
-FEWEST_E_SETS, MOST_E_SETS = 8, 60
-"""Tries in a turn for each city, and never more than there are antibodies: a small population gains
-more from growing."""
+FEWEST_E_SETS, FEWEST_MERGING_E_SETS, MOST_E_SETS = 8, 50, 1000
+"""Tries in a turn for each city. Each may pass over all cycles, hence the most."""
+E_SET_CITIES = 12_000
+"""Nor has a population more tries than antibodies, for each so many cities: a small one gains more
+from growing."""
 CHORDS = 0.5
 """The chance that a long cycle's chords are tried. All of them take up to a third of the time."""
 WALKS = 0.01
@@ -29,13 +31,18 @@ def has_geometry(graph: Graph) -> bool:
     return bool((graph.neighbours[first] == second).any(axis=1).mean() >= FEWEST_TRIANGLES)
 
 
+def merging_effort(cities: int) -> Effort:
+    return Effort(e_sets=float(clip(E_SETS * cities, FEWEST_MERGING_E_SETS, MOST_E_SETS)))
+
+
 def effort_at(
     progress: float, cities: int, population: int, geometric: bool, settings: Settings
 ) -> Effort:
     """For a population that has come this far through its epoch."""
     shift = 1 if geometric else WITHOUT_GEOMETRY
+    e_sets = clip(E_SETS * cities, FEWEST_E_SETS, MOST_E_SETS)
     return Effort(
-        e_sets=float(min(clip(E_SETS * cities, FEWEST_E_SETS, MOST_E_SETS), population)),
+        e_sets=float(min(e_sets, population * max(cities / E_SET_CITIES, 1))),
         chords=CHORDS * settings.sampling * shift,
         walks=WALKS * settings.sampling * shift * progress * cities,
         kicks=KICKS * settings.hypermutation / shift * progress * cities,

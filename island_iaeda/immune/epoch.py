@@ -5,11 +5,14 @@ from enum import IntEnum
 from typing import NamedTuple
 
 HOTTEST = 0.2
-"""The first temperature. It falls as a cube, since the last tenth of it decides the most."""
 COLDEST = 1e-6
-"""Never zero, so that of two edits of equal length the rarer one still wins."""
-COOLED = 0.97
-"""The share of an epoch after which the temperature is at its coldest."""
+"""The most that the first temperature may be, and one so low that it decides only ties."""
+CONSENSUS = 0.7
+"""The share of an epoch after which the temperature is just below zero, so that a tie goes to the
+edges that most antibodies hold. On a board, ties otherwise tangle all gains in a few long cycles."""
+ELITIST = 0.92
+"""The share after which an island's elite gets all turns. By then each antibody is right in other
+places, and one that takes from them all has a third of their gap."""
 
 
 class Phase(IntEnum):
@@ -67,7 +70,8 @@ class Epoch:
 
     @property
     def temperature(self) -> float:
-        return max(self.hottest * max(1 - self.progress / COOLED, 0) ** 3, COLDEST)
+        """It falls as a cube, since the last tenth of it decides the most."""
+        return self.hottest * (1 - self.progress) ** 3 if self.progress < CONSENSUS else -COLDEST
 
     def describe(self) -> str:
         if self.phase in (Phase.PROVING, Phase.RESTING):

@@ -21,8 +21,8 @@ from island_iaeda.arrays import Array, Counts, Ints, Longs, ints
 from island_iaeda.bounds.ascent import Ascent
 from island_iaeda.errors import InputError
 from island_iaeda.immune import apoptosis
-from island_iaeda.immune.effort import effort_at, has_geometry
-from island_iaeda.immune.epoch import Epoch, Phase, PopulationSummary
+from island_iaeda.immune.effort import effort_at, has_geometry, merging_effort
+from island_iaeda.immune.epoch import ELITIST, Epoch, Phase, PopulationSummary
 from island_iaeda.immune.exact import Proof, is_worth_a_try, try_exact_methods
 from island_iaeda.immune.memory_cell import MemoryCell
 from island_iaeda.immune.operators import Operators
@@ -139,8 +139,7 @@ class ImmuneIsland:
             case Phase.COOLING:
                 self._cool(self._next_turns(TURN_CITIES_A_STEP))
             case Phase.MERGING:
-                if self._population.size:  # else the islands only have to agree on a tour
-                    self._cell.merge(self._population.antibodies, self._population.lengths)
+                self._cell.merge(self._population.antibodies, self._population.lengths)
                 return Exchange.ELITES
             case Phase.RESTING:
                 self._memory.hypermutate(min(KICKS_A_STEP, self._whole.cities))
@@ -174,8 +173,11 @@ class ImmuneIsland:
         if epoch.progress < apoptosis.UNTIL:
             population.renew_duplicates(turns)
         cities = population.operators.cities
-        effort = effort_at(epoch.progress, cities, epoch.size, self._geometric, settings)
-        population.mature(turns, epoch.temperature, effort)
+        if epoch.progress < ELITIST:
+            effort = effort_at(epoch.progress, cities, epoch.size, self._geometric, settings)
+            population.mature(turns, epoch.temperature, effort)
+        else:
+            population.merge_into_elite(turns, merging_effort(cities))
 
     def emigrants(self) -> Ints:
         return self._population.antibodies[self._emigrant_rows()]

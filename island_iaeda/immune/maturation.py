@@ -46,7 +46,7 @@ def new_scratch(model: Model, cities: int) -> Scratch:
         new_clone(cities),
         new_cycles(cities),
         new_merits(cities),
-        new_chords(model),
+        new_chords(),
         new_local_search(cities),
         new_sampler(model),
     )
@@ -79,7 +79,9 @@ def mature(
         weigh_cycles(graph, cycles, selection, merits)
         gained = edit_receptors(graph, clone, cycles, merits, selection)
         gained += try_e_sets(graph, clone, cycles, merits, selection, e_sets, random)
-        gained += try_chords(graph, clone, cycles, merits, chords, selection, effort.chords, random)
+        gained += try_chords(
+            graph, clone, cycles, merits, chords, sampler.model, selection, effort.chords, random
+        )
         gained += try_walks(graph, clone, sampler, selection, walks, random)
         gained += hypermutate(graph, clone, search, selection, kicks, random)
         store(clone.tour, antibody)

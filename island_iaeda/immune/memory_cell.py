@@ -63,6 +63,8 @@ class MemoryCell:
 
     def merge(self, tours: Ints, lengths: Longs) -> None:
         """Take what the best of these tours offer. The shortest of them gets the most turns."""
+        if len(tours) == 0:
+            return
         rows = np.argsort(lengths, kind="stable")[:MOST_TURNS].tolist()
         self._edit_with(tours[rows[0]], lengths[rows[0]], self._first_turns, E_SETS)
         fruitless = 0

@@ -11,9 +11,8 @@ import numpy as np
 
 from island_iaeda.arrays import Floats, Longs
 from island_iaeda.immune.ab_cycles import ABCycles
-from island_iaeda.immune.selection import Selection, merit_of
+from island_iaeda.immune.selection import Selection, losses_of, merit_of
 from island_iaeda.jit import helper, unsigned
-from island_iaeda.model.counts import loss_on_adding, loss_on_removing
 from island_iaeda.problem.graph import Graph, priced
 
 
@@ -38,7 +37,7 @@ def new_merits(cities: int) -> Merits:
 
 @helper
 def weigh_cycles(graph: Graph, cycles: ABCycles, selection: Selection, merits: Merits) -> None:
-    cities, counts = cycles.cities, selection.counts
+    cities = cycles.cities
     for cycle in range(cycles.found[0]):
         start, end = cycles.starts[cycle], cycles.starts[cycle + 1]
         gain, loss = 0, 0.0
@@ -47,8 +46,7 @@ def weigh_cycles(graph: Graph, cycles: ABCycles, selection: Selection, merits: M
             a, b = cities[k], cities[after]
             c = cities[unsigned(place + 2 if place + 2 < end else start)]
             saved, spent = priced(graph, a, b), priced(graph, b, c)
-            freed = loss_on_removing(graph, counts, a, b)
-            crowded = loss_on_adding(graph, counts, b, c)
+            freed, crowded = losses_of(graph, selection, a, b, c)
             merits.running_gains[k], merits.running_gains[after] = gain, gain + saved
             merits.running_losses[k], merits.running_losses[after] = loss, loss + freed
             gain, loss = gain + saved - spent, loss + freed + crowded

@@ -63,6 +63,14 @@ class Population:
         pairs = self._pairs(turns)
         self.operators.mature(self._antibodies, self._lengths, pairs, temperature, effort)
 
+    def merge_into_elite(self, turns: slice, effort: Effort) -> None:
+        """The shortest antibody gets these turns, with those who were to have them as donors."""
+        elite, donors = self.lengths.argmin(), self.ring[turns]
+        pairs = np.column_stack([np.full(len(donors), elite), donors])
+        self.operators.count(self._antibodies[elite : elite + 1], -1)
+        self.operators.improve(self._antibodies, self._lengths, pairs, effort)
+        self.operators.count(self._antibodies[elite : elite + 1], 1)
+
     def _pairs(self, turns: slice) -> Longs:
         return np.column_stack([self.ring, np.roll(self.ring, -1)])[turns]
 

@@ -6,7 +6,7 @@ that fails alone is tried in a small E-set, with partners: nearby cycles that jo
 """
 
 from island_iaeda.arrays import NONE
-from island_iaeda.immune.ab_cycles import ABCycles, cycle_at
+from island_iaeda.immune.ab_cycles import LONGEST_PARTNER, ABCycles, cycle_at
 from island_iaeda.immune.clone import REJECTED, Clone, can_join, fits, try_edit
 from island_iaeda.immune.edit import append_cycle, begin, trace
 from island_iaeda.immune.merits import Merits
@@ -22,8 +22,6 @@ TOO_HOT_FOR_PARTNERS = 0.04
 TOO_LONG_FOR_PARTNERS = 256
 """Cities. Partners mend one such cycle in fifty, at a third of all their cost."""
 PARTNER_REACH = 50
-LONGEST_PARTNER = 60
-"""Cities. Longer cycles tend to leave more subtours than they join."""
 
 
 @inline
@@ -44,8 +42,10 @@ def _best_partner(
 
 
 @inline
-def _add_partners(clone: Clone, cycles: ABCycles, merits: Merits, first: int) -> tuple[int, float]:
-    """Make the edit a cycle with its partners. Returns its gain and merit, or REJECTED for none."""
+def _try_with_partners(
+    graph: Graph, clone: Clone, cycles: ABCycles, merits: Merits, selection: Selection, first: int
+) -> int:
+    """For a cycle that has failed alone. Returns the gain, or REJECTED."""
     tour, edit, segments = clone
     begin(edit, cycle_at(cycles, first))
     size, gain, merit = edit.size[0], merits.gains[first], merits.merits[first]
@@ -58,7 +58,7 @@ def _add_partners(clone: Clone, cycles: ABCycles, merits: Merits, first: int) ->
             break
         append_cycle(edit, cycle_at(cycles, partner))
         gain, merit = gain + merits.gains[partner], merit + merits.merits[partner]
-    return gain, merit if edit.size[0] > size else REJECTED
+    return try_edit(graph, clone, selection, gain, merit) if edit.size[0] > size else REJECTED
 
 
 @helper
@@ -74,8 +74,6 @@ def edit_receptors(
         begin(clone.edit, cycle)
         outcome = try_edit(graph, clone, selection, merits.gains[k], merits.merits[k])
         if outcome == REJECTED and cool and len(cycle) < TOO_LONG_FOR_PARTNERS:
-            gain, merit = _add_partners(clone, cycles, merits, k)
-            if merit != REJECTED:
-                outcome = try_edit(graph, clone, selection, gain, merit)
+            outcome = _try_with_partners(graph, clone, cycles, merits, selection, k)
         gained += max(outcome, 0)
     return gained

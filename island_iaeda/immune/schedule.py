@@ -37,10 +37,12 @@ MERGE_TURNS = 30
 """A merge takes about as long as this many turns."""
 SEEDING_SHARE = 0.3
 """Of an epoch's time. On a machine slower than the guess, the population stays smaller."""
-GROWTH = 3.0
-REGION_GROWTH = 1.5
-"""From one pass's effort to the next. A pass over regions misses the faults on their borders, about
-a third of all, so more and smaller passes do better."""
+GROWTH, STALLED_GROWTH = 1.6, 2.5
+"""From one pass's effort to the next: gentle, so that the tour keeps up with the time spent, and
+steep after a pass that gained nothing."""
+LAST_ON_WHOLE, LAST_OVER_REGIONS = 6, 2.5
+"""With time for fewer passes than this, the next takes it all. On the whole, one large epoch beats
+two smaller. Over regions, a second pass finds the faults on the borders of the first."""
 SETTLED = 32
 SETTLED_CITIES = 4_000_000
 """Regions wait for an epoch of this many antibodies on the whole, to mend the largest faults. On a
@@ -169,12 +171,13 @@ class Schedule:
 
     def _plan_pass(self, length: int, seconds: float) -> bool:
         epoch, sizing = self.epoch, self._sizing
-        turns = self._wanted_turns()
-        turns_left = self._time_left(seconds) / epoch.turn_seconds * self._islands
-        # The last pass takes all that is left. On the whole, one large epoch beats two smaller.
-        by_the_clock = turns_left < turns * (self._growth() + (not self._is_divided()))
-        turns = turns_left if by_the_clock else min(turns, turns_left / 2)
         stalls = epoch.stalls + 1 if length == epoch.length_before else 0
+        turns = self._wanted_turns(stalls)
+        turns_left = self._time_left(seconds) / epoch.turn_seconds * self._islands
+        by_the_clock = turns_left < turns * LAST_OVER_REGIONS or (
+            turns_left < turns * LAST_ON_WHOLE and not self._is_divided(turns_left)
+        )
+        turns = turns_left if by_the_clock else min(turns, turns_left / 2)
         regions = covered = self._wanted_regions(turns, stalls)
         if epoch.seeded and 0 < turns < (last_turns := epoch.size * epoch.generations) / 2:
             # A weaker pass would find nothing. So search a part, as hard as the last time.
@@ -201,15 +204,15 @@ class Schedule:
         epoch.first_generation = epoch.steered_generation = generation
         epoch.started = epoch.steered = seconds
 
-    def _wanted_turns(self) -> float:
+    def _wanted_turns(self, stalls: int) -> float:
         """The next pass's effort, if there is time for it."""
         epoch, limits = self.epoch, self._limits
         timed = limits.time_limit is not None
         growing = timed or (limits.target is not None and limits.generations is None)
         if growing and epoch.seeded:
             size = self._sizing.population or SETTLED
-            least = size * usual_generations(size) if self._is_divided() else 0
-            return max(epoch.size * epoch.generations * self._growth(), least)
+            turns = epoch.size * epoch.generations * (STALLED_GROWTH if stalls else GROWTH)
+            return max(turns, size * usual_generations(size)) if self._is_divided(turns) else turns
         if timed:
             size = clip(TRIAL_CITIES // self._cities, min(self._settled, 16), 100)
         elif epoch.proof == Proof.FAILED:
@@ -219,15 +222,8 @@ class Schedule:
         size = self._sizing.population or clip(size, self._sizing.smallest, LARGEST_POPULATION)
         return size * usual_generations(size)
 
-    def _growth(self) -> float:
-        if self._is_divided():
-            return REGION_GROWTH
-        may_end_soon = self.epoch.confirmations > 1 or self._limits.target is not None
-        return 2 if may_end_soon else GROWTH
-
-    def _is_divided(self) -> bool:
-        """Whether the problem is large enough for regions, and the run far enough."""
-        turns = self.epoch.size * self.epoch.generations
+    def _is_divided(self, turns: float) -> bool:
+        """Whether a pass of this effort would be over regions."""
         return self._is_settled() and self._sizing.regions_for(turns) > 1
 
     def _is_settled(self) -> bool:

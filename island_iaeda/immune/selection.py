@@ -7,7 +7,6 @@ population has had time to compare them.
 
 from typing import NamedTuple
 
-from island_iaeda.arrays import Ints
 from island_iaeda.immune.edit import Edit
 from island_iaeda.jit import inline
 from island_iaeda.model.counts import EdgeCounts, exchange_edges, loss_on_adding, loss_on_removing
@@ -20,7 +19,7 @@ TIE = 1e-3
 class Selection(NamedTuple):
     counts: EdgeCounts
     temperature: float
-    counted: bool  # False for the memory cell, which is outside the population and takes any gain
+    counted: bool  # False for a tour that pays no heed to diversity, and takes any gain
 
 
 @inline
@@ -31,12 +30,12 @@ def merit_of(selection: Selection, gain: int, loss: float) -> float:
 
 
 @inline
-def cycle_merit(graph: Graph, selection: Selection, cycle: Ints, gain: int) -> float:
-    loss = 0.0
-    for k in range(0, len(cycle), 2):
-        loss += loss_on_removing(graph, selection.counts, cycle[k], cycle[k + 1])
-        loss += loss_on_adding(graph, selection.counts, cycle[k - 1], cycle[k])
-    return merit_of(selection, gain, loss)
+def losses_of(graph: Graph, selection: Selection, a: int, b: int, c: int) -> tuple[float, float]:
+    """Of entropy, on removing the edge a-b and on adding b-c."""
+    if not selection.counted:
+        return 0.0, 0.0
+    counts = selection.counts
+    return loss_on_removing(graph, counts, a, b), loss_on_adding(graph, counts, b, c)
 
 
 @inline

@@ -3,6 +3,7 @@
 Effort is counted in turns: antibodies times generations, for every city of the problem.
 """
 
+import bisect
 import math
 from typing import TypeVar
 
@@ -24,11 +25,11 @@ MEMORY_SHARE = 0.4
 SAVED_BYTES = 160_000_000
 """Of antibodies in a checkpoint, so that a stop takes a few seconds however long the run."""
 
-REGION_CITIES = 18_000
-REGION_POPULATION = 256
-"""A region's size, up to this population. Above, it grows as the fourth root. A good tour's faults
-are large, so at a quarter of this size a pass gains half as much."""
-SMALLEST_REGION, LARGEST_REGION = 500, 30_000
+REGION_CITIES = 150_000
+TIGHT_REGION = 30_000
+"""A region's usual size, and what it shrinks to so that more antibodies fit. A good tour's faults
+are long alternating cycles, and a pass misses those that cross a border: a third, at 18,000."""
+SMALLEST_REGION = 500
 
 
 def clip(value: Number, low: Number, high: Number) -> Number:
@@ -50,14 +51,15 @@ class Sizing:
     def regions_for(self, turns: float, scale: float = 1.0) -> int:
         """A matrix is small enough to be taken whole, and may have no compact regions."""
         size = self.size_for(turns, self.most_regions)
-        usual = min(REGION_CITIES * max(size / REGION_POPULATION, 1) ** 0.25, LARGEST_REGION)
-        if self._matrix or self.cities < 1.5 * usual:
+        tight = round(self.cities / TIGHT_REGION)
+        needed = self._regions_that_hold(self.smallest)  # more than 1 on very many islands
+        usual = max(round(self.cities / REGION_CITIES), min(self._regions_that_hold(size), tight))
+        if self._matrix or max(usual, needed) == 1:
             return 1
-        saveable = math.ceil(2 * self.smallest * self.cities / SAVED_BYTES)  # on very many islands
-        return clip(round(self.cities / usual / scale), max(2, saveable), self.most_regions)
+        return clip(round(usual / scale), max(2, needed), self.most_regions)
 
     def size_for(self, turns: float, regions: int) -> int:
-        size, largest = self.smallest, self._largest(math.ceil(self.cities / regions))
+        size, largest = self.smallest, max(self._capacity(regions), self.smallest)
         for _ in range(4):  # the size and the generations depend on each other, but weakly
             size = clip(round(turns / usual_generations(size)), self.smallest, largest)
         return self.population or size - size % self._budget.islands  # or some islands would wait
@@ -67,7 +69,12 @@ class Sizing:
         slowest = SLOWEST if regions == 1 else 2
         return clip(turns / size, FEWEST_GENERATIONS, slowest * usual_generations(size))
 
-    def _largest(self, cities: int) -> int:
+    def _regions_that_hold(self, size: int) -> int:
+        """The fewest whose population may be this large."""
+        return bisect.bisect_left(range(self.most_regions), size, lo=1, key=self._capacity)
+
+    def _capacity(self, regions: int) -> int:
+        cities = math.ceil(self.cities / regions)
         affordable = int(MEMORY_SHARE * self._budget.memory / (4 * cities)) * self._budget.islands
         saveable = SAVED_BYTES // (cities * (2 if cities <= 2**16 else 4))
-        return self.population or max(min(affordable, saveable, LARGEST_POPULATION), self.smallest)
+        return self.population or min(affordable, saveable, LARGEST_POPULATION)

@@ -2,7 +2,7 @@
 
 from island_iaeda.immune.clone import Clone, try_edit
 from island_iaeda.immune.edit import begin
-from island_iaeda.immune.selection import Selection, cycle_merit
+from island_iaeda.immune.selection import Selection, losses_of, merit_of
 from island_iaeda.jit import helper
 from island_iaeda.jit.random import Random, below
 from island_iaeda.model.sampling import Sampler, sample_walk
@@ -21,8 +21,11 @@ def try_walks(
         size, gain = sample_walk(graph, sampler, clone.tour.links, start, random)
         if size == 0:
             continue
-        merit = cycle_merit(graph, selection, sampler.cycle[:size], gain)
+        cycle, loss = sampler.cycle[:size], 0.0
+        for k in range(0, size, 2):
+            loss += sum(losses_of(graph, selection, cycle[k - 2], cycle[k - 1], cycle[k]))
+        merit = merit_of(selection, gain, loss)
         if merit >= 0:
-            begin(clone.edit, sampler.cycle[:size])
+            begin(clone.edit, cycle)
             gained += max(try_edit(graph, clone, selection, gain, merit), 0)
     return gained

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import cast
 
 from island_iaeda.algorithm import ElitistIsland, Exchange, Island, is_due
-from island_iaeda.arrays import Ints
 from island_iaeda.runtime.bounding import Bounding
 from island_iaeda.runtime.stop import RunState, Stop
 from island_iaeda.runtime.stopwatch import Stopwatch
@@ -45,24 +44,20 @@ def run(
 
 def _migrate_and_learn(island: Island, world: Communicator, settings: Settings) -> None:
     if world.size > 1 and is_due(island.generation, settings.migration_interval):
-        stride = migration_stride(island.generation // settings.migration_interval, world.size)
-        island.receive(world.sendrecv_ring(island.emigrants(), stride))
+        migration, in_turn = island.generation // settings.migration_interval, strides(world.size)
+        island.receive(world.sendrecv_ring(island.emigrants(), in_turn[migration % len(in_turn)]))
     if is_due(island.generation, settings.model_interval):
         island.learn(world.allreduce(island.counts()))
 
 
-def migration_stride(migration: int, islands: int) -> int:
-    """1, 2, 4 and so on, in turn: a find can then reach all islands in log₂ of them migrations."""
-    return 1 << migration % (islands - 1).bit_length()
+def strides(islands: int) -> list[int]:
+    """1, 2, 4 and so on round the ring: a find can reach all islands in one exchange at each."""
+    return [1 << k for k in range((islands - 1).bit_length())]
 
 
 def _share_elites(island: ElitistIsland, world: Communicator) -> None:
-    """Each island may add what it alone has found, before all take the same tour."""
-
-    def best_elite() -> Ints:
-        holder = int(world.allgather(island.best_length).argmin())
-        return world.broadcast_array(island.elite().copy(), holder)
-
-    if world.size > 1:
-        island.merge_elite(best_elite())
-    island.accept_elite(best_elite())
+    """After one merge at each stride, every island's elite has been offered the finds of all."""
+    for stride in strides(world.size):
+        island.merge_elite(world.sendrecv_ring(island.elite().copy(), stride))
+    holder = int(world.allgather(island.best_length).argmin())
+    island.accept_elite(world.broadcast_array(island.elite().copy(), holder))
