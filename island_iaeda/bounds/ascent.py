@@ -47,8 +47,7 @@ class Ascent:
         self.prices = graph.prices / 2**graph.shift
         self._edges = self._fixed = self._codes(fixed_edges(graph))
         self._to_last = self._costs(np.arange(self._last) * len(self.prices) + self._last)
-        nodes, columns = np.nonzero(graph.neighbours != NONE)
-        self.add_edges(np.column_stack([nodes, graph.neighbours[nodes, columns]]))
+        self.add_edges(_candidate_edges(graph))
 
     @cached_property
     def _clusters(self) -> Clusters:
@@ -95,6 +94,16 @@ class Ascent:
         total = np.zeros(len(self.prices))
         _climb(self._sparse, self._clusters, self.prices, total, rates, momentum_rate)
         return total / len(rates)
+
+
+def _candidate_edges(graph: Graph) -> Ints:
+    """Each once. It takes a column at a time, since all at once would be a run's peak of memory."""
+    nodes, edges = np.arange(len(graph.neighbours), dtype=np.int32), []
+    for others in graph.neighbours.T:
+        is_mutual = (graph.neighbours[others] == nodes[:, np.newaxis]).any(axis=1)
+        is_listed = (others > nodes) | ((others != NONE) & ~is_mutual)
+        edges.append(np.column_stack([nodes[is_listed], others[is_listed]]))
+    return np.concatenate(edges)
 
 
 def _spans(graph: Graph) -> Floats:

@@ -9,7 +9,7 @@ COLDEST = 1e-6
 """The most that the first temperature may be, and one so low that it decides only ties."""
 CONSENSUS = 0.7
 """The share of an epoch after which the temperature is just below zero, so that a tie goes to the
-edges that most antibodies hold. On a board, ties otherwise tangle all gains in a few long cycles."""
+edges that most antibodies hold. On a board, ties otherwise hide all gains in a few long cycles."""
 ELITIST = 0.92
 """The share after which an island's elite gets all turns. By then each antibody is right in other
 places, and one that takes from them all has a third of their gap."""

@@ -55,11 +55,10 @@ class ImmuneIsland:
         self._islands, cities = budget.islands, len(graph.neighbours)
         self._check_population(settings.population or 2 * budget.islands, cities)
         self._random = new_random(settings.seed, rank)
-        self._whole, self._geometric = Operators(graph, self._random), has_geometry(graph)
         sizing = Sizing(cities, len(graph.distances.matrix) > 0, settings.population, budget)
-        self._schedule = Schedule(
-            sizing, budget, lambda: Ascent(graph).estimate() if graph.prices.any() else 0
-        )
+        estimate = Ascent(graph).estimate() if graph.prices.any() else 0  # while memory is free
+        self._schedule = Schedule(sizing, budget, estimate)
+        self._whole, self._geometric = Operators(graph, self._random), has_geometry(graph)
         self._memory, self._proof = MemoryCell(self._whole), Proof.UNTRIED
         if (
             is_worth_a_try(graph)
@@ -167,9 +166,8 @@ class ImmuneIsland:
             population.shuffle()
             if settings.model_interval == 0:
                 population.model.learn(population.size, settings.learning_rate)
-            if self.generation == epoch.joining_generation and self._rank == 0:
-                longest = population.lengths.argmax(axis=0, keepdims=True)
-                population.replace(longest, self._cell.tour[np.newaxis])
+            if self.generation == epoch.joining_generation:
+                population.take_in(self._cell.tour)
         if epoch.progress < apoptosis.UNTIL:
             population.renew_duplicates(turns)
         cities = population.operators.cities
@@ -216,12 +214,13 @@ class ImmuneIsland:
     def report(self) -> Longs:
         lengths = self._population.lengths + self._offset
         shortest, longest = lengths.min(initial=_NO_LENGTH), lengths.max(initial=-_NO_LENGTH)
-        return np.array(
-            [len(lengths), shortest, longest, self._memory.length, self._proof], np.int64
-        )
+        figures = len(lengths), shortest, longest, self._memory.length, self._proof
+        return np.array([*figures, self._population.pace.nanoseconds], np.int64)
 
     def plan_step(self, reports: Longs, seconds: float) -> None:
-        held, shortest, longest, remembered, proofs = reports.T.tolist()
+        held, shortest, longest, remembered, proofs, paces = reports.T.tolist()
+        if self._islands > 1 and self._budget.limits.time_limit is not None:
+            self._population.pace.agree(paces)
         summary = PopulationSummary(
             sum(held), min(shortest), max(longest), min(remembered), max(proofs)
         )

@@ -4,26 +4,19 @@ A population is far from its best until late in an epoch, so the memory cell is 
 returns. It pays no heed to diversity, and takes every gain.
 """
 
-import itertools
-
 import numpy as np
 
 from island_iaeda.arrays import Ints, Longs, ints
+from island_iaeda.immune.effort import merging_effort
 from island_iaeda.immune.maturation import Effort
 from island_iaeda.immune.operators import Operators
-from island_iaeda.immune.sizing import clip
 
 CELL, DONOR = 0, 1
 E_SETS = 200.0
-"""Tries in a turn. Good tours of different epochs differ by little else."""
-MOST_TURNS = 40
-FIRST_DONOR_CITIES = 500_000
-"""In the turns with the shortest donor, if that is fewer: a merge is part of one step."""
-ROUND_E_SETS = 50.0
-FEWEST_ROUND_TURNS, MOST_ROUND_TURNS = 24, 120
-ROUND_CITIES = 6_000_000
-"""In the turns with all donors, round after round. What one edit allows may be another's gain, and
-on 100,000 cities the later rounds cut the gap by a sixth."""
+"""The fewest tries in a turn with the shortest donor. Good tours differ by little else."""
+FIRST_TURNS, MOST_DONORS = 10, 40
+MERGED_CITIES = 3_000_000
+"""In all turns of a merge, if that is fewer: it is part of one step."""
 
 
 class MemoryCell:
@@ -32,10 +25,6 @@ class MemoryCell:
         self._operators = operators
         self._tours = ints(2, operators.cities)
         self._lengths = np.zeros(2, np.int64)
-        self._first_turns = clip(FIRST_DONOR_CITIES // operators.cities, 2, MOST_TURNS)
-        self._round_turns = clip(
-            ROUND_CITIES // operators.cities, FEWEST_ROUND_TURNS, MOST_ROUND_TURNS
-        )
         if tour is None:
             operators.seed(self._tours[:1], self._lengths[:1])
         else:
@@ -63,22 +52,20 @@ class MemoryCell:
 
     def merge(self, tours: Ints, lengths: Longs) -> None:
         """Take what the best of these tours offer. The shortest of them gets the most turns."""
-        if len(tours) == 0:
-            return
-        rows = np.argsort(lengths, kind="stable")[:MOST_TURNS].tolist()
-        self._edit_with(tours[rows[0]], lengths[rows[0]], self._first_turns, E_SETS)
-        fruitless = 0
-        for row in itertools.islice(itertools.cycle(rows), self._round_turns):
-            before = self.length
-            self._edit_with(tours[row], lengths[row], 1, ROUND_E_SETS)
-            if (fruitless := 0 if self.length < before else fruitless + 1) == len(rows):
-                break
+        cities = self._operators.cities
+        turns, usual = max(MERGED_CITIES // cities, 4), merging_effort(cities)
+        rows = np.argsort(lengths, kind="stable")[: min(MOST_DONORS, turns)].tolist()
+        for row in rows[:1]:
+            thorough = Effort(e_sets=max(E_SETS, usual.e_sets))
+            self._edit_with(tours[row], lengths[row], min(FIRST_TURNS, turns // 2), thorough)
+        for row in rows[1:]:
+            self._edit_with(tours[row], lengths[row], 1, usual)
 
-    def _edit_with(self, donor: Ints, length: int, turns: int, e_sets: float) -> None:
+    def _edit_with(self, donor: Ints, length: int, turns: int, effort: Effort) -> None:
         self._tours[DONOR], self._lengths[DONOR] = donor, length
         if length < self.length:  # the shorter of the two is the one that is edited
             self._tours, self._lengths = self._tours[::-1].copy(), self._lengths[::-1].copy()
-        self._take_turns([(CELL, DONOR)] * turns, Effort(e_sets=e_sets))
+        self._take_turns([(CELL, DONOR)] * turns, effort)
 
     def _take_turns(self, pairs: list[tuple[int, int]], effort: Effort) -> None:
         self._operators.improve(self._tours, self._lengths, np.array(pairs, np.int64), effort)

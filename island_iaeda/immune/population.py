@@ -1,6 +1,7 @@
 """One island's antibodies in one epoch, on the whole problem or on a region of it."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -8,12 +9,14 @@ from island_iaeda.arrays import Ints, Longs
 from island_iaeda.immune import apoptosis
 from island_iaeda.immune.maturation import Effort
 from island_iaeda.immune.operators import Operators
+from island_iaeda.immune.pace import LAPS, Pace
 from island_iaeda.immune.sizing import clip
 from island_iaeda.jit.random import numpy_generator
 
 MIGRANT_SHARE = 1 / 8
 FEWEST_MIGRANTS = 6
 """Of an island, in each migration, but never over half. Islands then mix like one population."""
+CLONED_SHARE = 1 / 16
 
 
 class Population:
@@ -25,6 +28,7 @@ class Population:
         self._lengths: Longs = np.zeros(rows, np.int64)
         self.size = 0  # rows that are seeded
         self.ring: Longs = np.arange(rows)  # each antibody's donor is the next in this order
+        self.pace = Pace()
         if rows:
             self.model.set_counts(0, 0)
 
@@ -60,19 +64,24 @@ class Population:
             self._seed(slice(row, row + 1))
 
     def mature(self, turns: slice, temperature: float, effort: Effort) -> None:
-        pairs = self._pairs(turns)
-        self.operators.mature(self._antibodies, self._lengths, pairs, temperature, effort)
+        for pairs in self._batches(turns):
+            self.operators.mature(self._antibodies, self._lengths, pairs, temperature, effort)
 
     def merge_into_elite(self, turns: slice, effort: Effort) -> None:
-        """The shortest antibody gets these turns, with those who were to have them as donors."""
-        elite, donors = self.lengths.argmin(), self.ring[turns]
-        pairs = np.column_stack([np.full(len(donors), elite), donors])
+        """The shortest antibody gets these turns, with their donors."""
+        elite = self.lengths.argmin()
         self.operators.count(self._antibodies[elite : elite + 1], -1)
-        self.operators.improve(self._antibodies, self._lengths, pairs, effort)
+        for pairs in self._batches(turns):
+            pairs[:, 0] = elite
+            self.operators.improve(self._antibodies, self._lengths, pairs, effort)
         self.operators.count(self._antibodies[elite : elite + 1], 1)
 
-    def _pairs(self, turns: slice) -> Longs:
-        return np.column_stack([self.ring, np.roll(self.ring, -1)])[turns]
+    def _pairs(self, turns: slice, lap: int = 0) -> Longs:
+        return np.column_stack([self.ring, np.roll(self.ring, -1 - lap)])[turns]
+
+    def _batches(self, turns: slice) -> Iterator[Longs]:
+        pairs = np.concatenate([self._pairs(turns, lap) for lap in range(LAPS)])
+        return (pairs[batch] for batch in self.pace.batches(len(pairs) // LAPS))
 
     def replace(self, rows: Longs, tours: Ints, counted: bool = True) -> None:
         """A migrant need not be counted if an allreduce follows, since it changes no sum."""
@@ -80,6 +89,11 @@ class Population:
             self.operators.count(self._antibodies[rows], -1)
             self.operators.count(tours, 1)
         self._antibodies[rows], self._lengths[rows] = tours, self.operators.measure(tours)
+
+    def take_in(self, tour: Ints) -> None:
+        """Clones of it replace the longest antibodies."""
+        clones = math.ceil(CLONED_SHARE * self.size)
+        self.replace(np.argsort(-self.lengths, kind="stable")[:clones], np.tile(tour, (clones, 1)))
 
     def emigrant_rows(self, migrants: int | None, smallest_island: int) -> Longs:
         """The elite antibody, and others at random: the ring is a random order."""

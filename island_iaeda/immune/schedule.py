@@ -9,10 +9,9 @@ Every island holds the same schedule, and plans it from the same reports.
 """
 
 import math
-from collections.abc import Callable
 
 from island_iaeda.algorithm import Budget
-from island_iaeda.immune.epoch import HOTTEST, Epoch, Phase, PopulationSummary
+from island_iaeda.immune.epoch import CONSENSUS, HOTTEST, Epoch, Phase, PopulationSummary
 from island_iaeda.immune.exact import Proof
 from island_iaeda.immune.sizing import (
     FEWEST_GENERATIONS,
@@ -27,9 +26,9 @@ from island_iaeda.model.counts import LARGEST_POPULATION
 HEAT_PER_EXCESS = 6
 """The first temperature follows the seeds' excess over the best tour so far or, in the first epoch,
 over an estimate from the prices. In a hotter start nothing happens."""
-JOINING = 0.6
-"""The share of a region's epoch at which the memory cell joins the population. On the whole problem
-it never does, so that those epochs can confirm each other."""
+JOINING_CITIES = 5000
+"""From this size, the memory cell joins a population on the whole problem too, unless the last pass
+gained nothing. Other epochs are independent, so they can confirm each other."""
 
 SECONDS_PER_CITY = 1.3e-7
 """For one antibody's turn. A guess, until the first epoch has measured it."""
@@ -62,8 +61,8 @@ CHEAP = 170_000
 
 
 class Schedule:
-    def __init__(self, sizing: Sizing, budget: Budget, estimate: Callable[[], float]) -> None:
-        """`estimate` gives a length a little under the optimum."""
+    def __init__(self, sizing: Sizing, budget: Budget, estimate: float) -> None:
+        """`estimate` is a length a little under the optimum, or 0 if none is known."""
         self._estimate = estimate
         self.epoch = Epoch(turn_seconds=SECONDS_PER_CITY * sizing.cities)
         self._sizing, self._cities = sizing, sizing.cities
@@ -135,7 +134,7 @@ class Schedule:
         epoch = self.epoch
         if epoch.phase == Phase.SEEDING:
             epoch.phase, epoch.largest = Phase.COOLING, max(epoch.largest, epoch.size)
-            if (good := summary.remembered if epoch.seeded else self._estimate()) > 0:
+            if (good := summary.remembered if epoch.seeded else self._estimate) > 0:
                 excess = (summary.shortest + summary.longest) / 2 / good - 1
                 heat = HEAT_PER_EXCESS * excess * epoch.regions
                 epoch.hottest = clip(heat, HOTTEST / 8, HOTTEST)
@@ -145,21 +144,34 @@ class Schedule:
         to_land = (1 - epoch.progress) / (1 + more) if more else 1
         pace = 1 / (epoch.generations * (SLOWEST if epoch.by_the_clock else 1))
         before, epoch.progress = epoch.progress, epoch.progress + max(pace, to_land)
-        if epoch.in_region and before < JOINING <= epoch.progress:
+        if before < CONSENSUS <= epoch.progress and self._memory_cell_joins():
             epoch.joining_generation = generation
+
+    def _memory_cell_joins(self) -> bool:
+        epoch = self.epoch
+        is_gaining = epoch.seeded > 0 and epoch.stalls == 0
+        return epoch.in_region or (is_gaining and self._cities >= JOINING_CITIES)
 
     def _end_epoch(self, summary: PopulationSummary, generation: int, seconds: float) -> None:
         epoch = self.epoch
         epoch.phase = Phase.MERGING
         epoch.seeded += math.ceil(epoch.size / epoch.regions)
         if epoch.regions == 1:
-            best = min(summary.shortest, summary.remembered)
-            streak = epoch.confirmations if best == epoch.best else 0
-            epoch.best, epoch.confirmations = best, streak + 1 if summary.shortest == best else 0
+            self._count_confirmation(summary)
         if self._limits.time_limit is not None:
             ran = generation - epoch.first_generation
             turns = epoch.size * max(ran, usual_generations(epoch.size)) / epoch.regions
             epoch.turn_seconds = max((seconds - epoch.started) / turns * self._islands, 1e-9)
+
+    def _count_confirmation(self, summary: PopulationSummary) -> None:
+        epoch, best = self.epoch, min(summary.shortest, summary.remembered)
+        if summary.shortest > best:
+            epoch.confirmations = 0
+        elif best != epoch.best:
+            epoch.confirmations = 1
+        elif epoch.joining_generation <= epoch.first_generation:  # it found that length unaided
+            epoch.confirmations += 1
+        epoch.best = best
 
     def _find_next_epoch(self, length: int, seconds: float) -> bool:
         """Move on to the next region, or the next pass. False if no epoch can begin yet."""

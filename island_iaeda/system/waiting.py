@@ -13,8 +13,9 @@ if TYPE_CHECKING:
     from mpi4py.MPI import Intracomm, Request
 
 SPIN_SECONDS = 0.002
-NAP_SECONDS = 5e-5
-"""After spinning, a rank naps between looks, so that ranks may outnumber cores."""
+SHORTEST_NAP, LONGEST_NAP = 5e-5, 5e-3
+NAP_SHARE = 1 / 16
+"""Of the wait so far. After spinning, a rank naps between looks, so ranks may outnumber cores."""
 LONGEST_TICK = 1.0
 """A longer gap between two looks means that this process was suspended, which is no wait."""
 STALL_SECONDS = 15.0
@@ -39,7 +40,7 @@ class Waiter:
             if waited < (LONGEST_TICK if bulky else SPIN_SECONDS):
                 _yield_core()
             else:
-                time.sleep(NAP_SECONDS)
+                time.sleep(min(max(NAP_SHARE * waited, SHORTEST_NAP), LONGEST_NAP))
             before, last = last, time.monotonic()
             waited += min(last - before, LONGEST_TICK)
             if self.watchdog is not None and waited > self.watchdog:

@@ -19,7 +19,7 @@ def epochs(*limits, turn_seconds=0.015, islands=2, memory=2**34, cities=CITIES):
     now, generation, ended, epoch = 0.0, 0, [], None
     for limit in limits:
         budget = Budget(Limits(time_limit=limit), islands, memory)
-        schedule = Schedule(Sizing(cities, False, None, budget), budget, lambda: 0)
+        schedule = Schedule(Sizing(cities, False, None, budget), budget, 0)
         epoch = schedule.epoch = epoch or schedule.epoch
         while now < limit:
             length = 10**9 - len(ended)
