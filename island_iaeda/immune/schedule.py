@@ -186,11 +186,10 @@ class Schedule:
         stalls = epoch.stalls + 1 if length == epoch.length_before else 0
         turns = self._wanted_turns(stalls)
         turns_left = self._time_left(seconds) / epoch.turn_seconds * self._islands
-        by_the_clock = turns_left < turns * LAST_OVER_REGIONS or (
-            turns_left < turns * LAST_ON_WHOLE and not self._is_divided(turns_left)
-        )
-        turns = turns_left if by_the_clock else min(turns, turns_left / 2)
-        regions = covered = self._wanted_regions(turns, stalls)
+        ends_on_whole = turns_left < turns * LAST_ON_WHOLE and sizing.fits_whole(turns_left)
+        by_the_clock = ends_on_whole or turns_left < turns * LAST_OVER_REGIONS
+        turns = turns_left if by_the_clock else turns
+        regions = covered = 1 if ends_on_whole else self._wanted_regions(turns, stalls)
         if epoch.seeded and 0 < turns < (last_turns := epoch.size * epoch.generations) / 2:
             # A weaker pass would find nothing. So search a part, as hard as the last time.
             needed = max(regions, math.ceil(last_turns / turns))
@@ -224,7 +223,8 @@ class Schedule:
         if growing and epoch.seeded:
             size = self._sizing.population or SETTLED
             turns = epoch.size * epoch.generations * (STALLED_GROWTH if stalls else GROWTH)
-            return max(turns, size * usual_generations(size)) if self._is_divided(turns) else turns
+            is_divided = self._is_settled() and self._sizing.regions_for(turns) > 1
+            return max(turns, size * usual_generations(size)) if is_divided else turns
         if timed:
             size = clip(TRIAL_CITIES // self._cities, min(self._settled, 16), 100)
         elif epoch.proof == Proof.FAILED:
@@ -233,10 +233,6 @@ class Schedule:
             size = clip(UNTIMED_CITIES // self._cities, 24, 150) * self._islands
         size = self._sizing.population or clip(size, self._sizing.smallest, LARGEST_POPULATION)
         return size * usual_generations(size)
-
-    def _is_divided(self, turns: float) -> bool:
-        """Whether a pass of this effort would be over regions."""
-        return self._is_settled() and self._sizing.regions_for(turns) > 1
 
     def _is_settled(self) -> bool:
         """A population of the user's choosing never grows, so one epoch of it must do."""

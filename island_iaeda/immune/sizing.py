@@ -58,6 +58,10 @@ class Sizing:
             return 1
         return clip(round(usual / scale), max(2, needed), self.most_regions)
 
+    def fits_whole(self, turns: float) -> bool:
+        """Whether the whole problem has room for the population that suits this effort."""
+        return self._matrix or self._capacity(1) >= self.size_for(turns, self.most_regions)
+
     def size_for(self, turns: float, regions: int) -> int:
         size, largest = self.smallest, max(self._capacity(regions), self.smallest)
         for _ in range(4):  # the size and the generations depend on each other, but weakly

@@ -27,6 +27,7 @@ Offers = tuple[Array, Array]
 
 def candidate_neighbours(distances: Distances, nodes: int, real_nodes: int) -> Ints:
     """Each node's candidates, cheapest first, in rows of ROW. Dummy nodes follow the real ones."""
+    offers = _offers(distances, real_nodes)
     neighbours, costs = ints(nodes, ROW, fill=NONE), np.zeros((nodes, ROW), np.int64)
 
     def offer(takers: Array, offered: Array) -> None:
@@ -34,14 +35,6 @@ def candidate_neighbours(distances: Distances, nodes: int, real_nodes: int) -> I
             distances, takers.astype(np.int32), offered.astype(np.int32), neighbours, costs
         )
 
-    if len(distances.matrix):
-        nearest = nearest_in_matrix(distances, np.zeros(real_nodes, np.int64))
-        offers = [_by_row(nearest[:, : CANDIDATES - 2])]
-        if distances.metric == Metric.EXPLICIT:
-            offers.append(_tree(distances.matrix[:real_nodes, :real_nodes]))
-    else:
-        solid, flat = _embeddings(distances.metric, distances.points[:real_nodes])
-        offers = [_nearest_points(solid), _delaunay(flat)]
     for each in offers:
         offer(*each)
     remotest = np.argsort(-costs[:real_nodes, :CANDIDATES].max(axis=1), kind="stable")
@@ -55,6 +48,17 @@ def candidate_neighbours(distances: Distances, nodes: int, real_nodes: int) -> I
         offer(ends, np.full(len(ends), dummy))
         offer(np.full(len(ends), dummy), ends)
     return neighbours
+
+
+def _offers(distances: Distances, nodes: int) -> list[Offers]:
+    if len(distances.points):
+        solid, flat = _embeddings(distances.metric, distances.points[:nodes])
+        triangulation = _delaunay(flat)  # first, since it takes the most memory
+        return [_nearest_points(solid), triangulation]
+    nearest = _by_row(nearest_in_matrix(distances, np.zeros(nodes, np.int64))[:, : CANDIDATES - 2])
+    if distances.metric == Metric.DIRECTED:
+        return [nearest]
+    return [nearest, _tree(distances.matrix[:nodes, :nodes])]
 
 
 def _by_row(table: Array) -> Offers:

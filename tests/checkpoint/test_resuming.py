@@ -13,6 +13,12 @@ from tests.support import counted_by_hand, finish, read_tour, run, solve_json, s
 from tests.support import saved_arrays as arrays
 
 RUN = {"seed": 3, "population": 10}
+WITH_SMALL_REGIONS = """
+from island_iaeda.__main__ import main
+from island_iaeda.immune import sizing
+sizing.REGION_CITIES = 3000
+main()
+"""
 
 
 def flags(**options):
@@ -172,16 +178,19 @@ def test_a_run_resumed_anywhere_in_its_regions_is_the_unbroken_run(settings):
 
 
 def test_islands_resume_a_region_exactly_and_any_number_of_them_takes_it_up():
-    words = ["uniform:30000", "--resume", "--seed", 1, "--population", 6, "--generations"]
-    whole = solve_json(*words, 140, "--checkpoint", "whole.h5", ranks=2)
-    first = solve_json(*words, 70, "--checkpoint", "parts.h5", ranks=2)
+    def length(generations, checkpoint, ranks):
+        words = ["uniform:6000", "--resume", "--seed", 1, "--population", 6]
+        words += ["--generations", generations, "--checkpoint", checkpoint]
+        return solve_json(*words, ranks=ranks, program=("-c", WITH_SMALL_REGIONS))["length"]
+
+    whole, first = length(140, "whole.h5", 2), length(70, "parts.h5", 2)
     before = arrays(shutil.copy("parts.h5", "three.h5"))
-    assert before["shared/regions"] > [1] and len(before["dealt/antibodies"][0]) <= 15_000
-    solve_json(*words, 140, "--checkpoint", "parts.h5", ranks=2)
-    assert arrays("parts.h5") == arrays("whole.h5") and whole["length"] < first["length"]
-    assert solve_json(*words, 70, "--checkpoint", "three.h5", ranks=3)["length"] == first["length"]
+    assert before["shared/regions"] > [1] and len(before["dealt/antibodies"][0]) <= 3000
+    length(140, "parts.h5", 2)
+    assert arrays("parts.h5") == arrays("whole.h5") and whole < first
+    assert length(70, "three.h5", 3) == first
     assert arrays("three.h5")["dealt/antibodies"] == before["dealt/antibodies"]
-    assert solve_json(*words, 140, "--checkpoint", "three.h5", ranks=3)["length"] < first["length"]
+    assert length(140, "three.h5", 3) < first
 
 
 def test_more_ranks_than_a_fitted_population_can_serve_begin_another():

@@ -63,6 +63,16 @@ def test_the_model_follows_the_summed_counts_at_the_learning_rate():
     assert np.allclose(island.state().shared["model"], expected)
 
 
+def test_on_a_grid_ties_keep_antibodies_apart_until_they_go_to_the_majority():
+    grid = np.random.default_rng(0).permutation(np.indices((60, 60)).reshape(2, -1).T)
+    _, island = new_island(grid[:2400], population=16)
+    diversities = []
+    while island.generation < 38:
+        if step(island):
+            diversities.append(island.activity().diversity)
+    assert diversities[27] > 0.8 * diversities[5] > 3 * diversities[37] > 0
+
+
 def test_the_best_antibody_is_among_the_emigrants():
     graph, island = new_island("uniform:300", population=12, migrants=3)
     while island.generation < 3:

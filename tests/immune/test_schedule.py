@@ -14,15 +14,15 @@ from island_iaeda.settings import Limits
 CITIES = 100_000
 
 
-def epochs(*limits, turn_seconds=0.015, islands=2, memory=2**34, cities=CITIES):
-    """Each epoch as it ends, where every epoch gains. Further limits are those of resumes."""
+def epochs(*limits, turn_seconds=0.015, islands=2, memory=2**34, cities=CITIES, gain=1):
+    """Each epoch as it ends, all but the first with this gain. Further limits resume it."""
     now, generation, ended, epoch = 0.0, 0, [], None
     for limit in limits:
         budget = Budget(Limits(time_limit=limit), islands, memory)
         schedule = Schedule(Sizing(cities, False, None, budget), budget, 0)
         epoch = schedule.epoch = epoch or schedule.epoch
-        while now < limit:
-            length = 10**9 - len(ended)
+        while now < limit and not schedule.finished:
+            length = 10**9 - bool(ended) - gain * len(ended)
             summary = PopulationSummary(epoch.size, length - 1, length + 1, length)
             schedule.plan_step(summary, generation, now)
             if epoch.phase == Phase.MERGING:
@@ -44,27 +44,36 @@ def test_an_epoch_ends_near_the_deadline_on_fast_and_slow_machines(limit, turn_s
 
 def test_more_time_buys_a_larger_population_until_memory_runs_out():
     largest = [max(epoch.size for epoch in epochs(limit)) for limit in (60, 600, 43_200)]
-    assert largest[0] * 2 < largest[1] < largest[2] / 5
+    assert largest[0] * 3 < largest[1] < largest[2] / 5
     most = max(e.size / 2 * CITIES / e.regions * 4 for e in epochs(43_200, memory=10**8))
     assert 10**7 < most < 10**8 / 2
 
 
-def test_the_first_passes_are_of_the_whole_and_each_later_one_covers_its_regions():
-    first, second, *later = epochs(600)
-    passes = [list(each) for _, each in itertools.groupby(later, lambda epoch: epoch.size)]
-    assert first.regions == second.regions == 1 and len(passes) >= 3
+def test_passes_are_of_the_whole_until_the_population_outgrows_it_and_then_cover_their_regions():
+    ended = epochs(14_400)
+    whole = list(itertools.takewhile(lambda epoch: epoch.regions == 1, ended))
+    assert 250 < whole[-1].size <= 400 < ended[len(whole)].size
+    passes = [list(each) for _, each in itertools.groupby(ended[len(whole) :], lambda e: e.size)]
     for each in passes[:3]:
         assert [epoch.region for epoch in each] == list(range(each[0].regions)) != [0]
 
 
-def test_a_million_cities_go_to_regions_after_one_small_epoch():
-    first, second, *_ = epochs(300, cities=10**6, turn_seconds=0.15)
+def test_a_million_cities_go_to_regions_after_one_small_epoch_unless_the_next_is_the_last():
+    first, second, *_ = epochs(3000, cities=10**6, turn_seconds=0.15)
     assert (first.size, first.regions) == (8, 1) and second.regions > 1 and second.size >= 30
+    assert epochs(200, cities=10**6, turn_seconds=0.15)[1].regions == 1
+
+
+def test_only_epochs_that_the_best_tour_did_not_join_confirm_it():
+    ended = epochs(10**6, cities=10_000, turn_seconds=0.001, gain=0)
+    joined = [epoch.joining_generation > epoch.first_generation for epoch in ended]
+    assert joined[:5] == [False, True, False, False, False]
+    assert [epoch.confirmations for epoch in ended[:5]] == [1, 1, 2, 3, 4]
 
 
 def test_a_long_run_keeps_ending_epochs_from_its_first_minute_on():
     ends = [epoch.steered for epoch in epochs(43_200)]
-    assert ends[1] < 30 and all(b < 1.5 * a for a, b in itertools.pairwise(ends[1:]))
+    assert ends[1] < 30 and all(b < 2 * a for a, b in itertools.pairwise(ends[1:]))
 
 
 @pytest.mark.parametrize("islands", [2, 256, 1024])
