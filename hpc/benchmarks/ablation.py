@@ -1,22 +1,18 @@
 """Does each part earn its place? Switch off one at a time."""
 
-import json
-import subprocess
-import sys
-from pathlib import Path
 from statistics import fmean
 from typing import Any
 
 from scipy.stats import sem
 
-from hpc.benchmarks.runner import Runner, launcher, one_epoch
+from hpc.benchmarks.runner import Runner, one_epoch
 from hpc.benchmarks.table import Table
 
 
 def parts(runner: Runner) -> Table:
     """At equal time. The limits are short, since with more time all variants near the optimum."""
-    limits = {"rl11849": 1.5, "d15112": 2}
-    return _table(runner, 2, 12, {name: {"time_limit": limit} for name, limit in limits.items()})
+    limits = {"usa13509": 3, "d15112": 3}
+    return _table(runner, 2, 10, {name: {"time_limit": limit} for name, limit in limits.items()})
 
 
 def parts_on_16_ranks(runner: Runner) -> Table:
@@ -27,7 +23,9 @@ def parts_on_16_ranks(runner: Runner) -> Table:
 
 
 def _table(runner: Runner, ranks: int, seeds: int, options: dict[str, dict[str, Any]]) -> Table:
-    columns = [_gaps(runner, ranks, seeds, name, chosen) for name, chosen in options.items()]
+    columns = [
+        runner.in_one_launch("trials", name, ranks, seeds, options[name]) for name in options
+    ]
     rows = [
         [variant, *(f"{fmean(gaps[variant]):.4f} ± {sem(gaps[variant]):.4f}" for gaps in columns)]
         for variant in columns[0]
@@ -42,16 +40,3 @@ def _table(runner: Runner, ranks: int, seeds: int, options: dict[str, dict[str, 
         rows,
         f"Mean gap in percent over {seeds} seeds, and its standard error.",
     )
-
-
-def _gaps(
-    runner: Runner, ranks: int, seeds: int, instance: str, options: dict[str, Any]
-) -> dict[str, list[float]]:
-    name = "smoke" if runner.smoke else f"{ranks}-{instance}-{seeds}"
-    saved, options = runner.folder / f"parts-{name}.json", {} if runner.smoke else options
-    if not saved.exists():
-        script = [sys.executable, str(Path(__file__).with_name("trials.py"))]
-        words = [runner.source(instance), str(2 if runner.smoke else seeds), json.dumps(options)]
-        command = [*launcher(2 if runner.smoke else ranks), *script, *words]
-        saved.write_bytes(subprocess.check_output(command))
-    return json.loads(saved.read_text())

@@ -1,17 +1,22 @@
 """What more time buys: on mona-lisa100K, on a look at a long run, and after a resume."""
 
-from hpc.benchmarks.runner import LARGE, Run, Runner
-from hpc.benchmarks.table import Table, mean_gap
+from hpc.benchmarks.runner import LARGE, Outcome, Run, Runner
+from hpc.benchmarks.table import Table
 from island_iaeda.problem.known import best_known
 
 
 def record(runner: Runner) -> Table:
-    """One run on two ranks, extended through its checkpoint, which is left in the results."""
-    checkpoint, rows = runner.folder / "record.h5", []
-    for limit in 600, 1800:
-        outcome = runner(Run(LARGE, 1, limit, 2, f"--checkpoint {checkpoint} --resume"))
+    """One run on two ranks, extended through its checkpoint, which is left in the results.
+
+    The record decides only whether another piece is begun. No search is told of it.
+    """
+    rows = []
+    for limit in 600, 1800, 3600, 7200, 10_800, 14_400:
+        outcome = _record_run(runner, limit)
         over = outcome.length - (best_known(runner.problem(LARGE)) or 0)
         rows.append([f"{limit} s", outcome.length, over, f"{outcome.megabytes:.0f} MB"])
+        if over <= 0:
+            break
     return Table(["Limit", "Length", "Over the record", "Peak a rank"], rows)
 
 
@@ -27,12 +32,11 @@ def looking_in(runner: Runner) -> Table:
 
 def resumed(runner: Runner) -> Table:
     """A finished run whose limit is doubled, beside one that had the longer limit at once."""
-    instance, limit, unbroken, extended = "pla33810", 40, [], []
-    for seed in 1, 2:
-        flags = f"--checkpoint {runner.folder / f'resumed-{seed}.h5'} --resume"
-        runner(Run(instance, seed, limit / 2, 2, flags))
-        extended.append(runner(Run(instance, seed, limit, 2, flags)))
-        unbroken.append(runner(Run(instance, seed, limit, 2)))
-    row = [instance, f"{mean_gap(unbroken):.4f}%", f"{mean_gap(extended):.4f}%"]
-    columns = ["Two seeds", f"{limit} s", f"{limit // 2} s, resumed to {limit} s"]
-    return Table(columns, [row])
+    flags = f"--checkpoint {runner.folder / 'resumed.h5'} --resume"
+    halves = [runner(Run(LARGE, 1, limit, 2, flags)) for limit in (300, 600)]
+    row = [f"{outcome.gap:.5f}%" for outcome in (*halves, _record_run(runner, 600))]
+    return Table(["300 s", "Resumed to 600 s", "600 s at once"], [row])
+
+
+def _record_run(runner: Runner, limit: int) -> Outcome:
+    return runner(Run(LARGE, 1, limit, 2, f"--checkpoint {runner.folder / 'record.h5'} --resume"))

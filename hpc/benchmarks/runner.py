@@ -90,6 +90,19 @@ class Runner:
     def problem(self, instance: str) -> Problem:
         return _load(self.source(instance))
 
+    def in_one_launch(
+        self, script: str, instance: str, ranks: int, seeds: int, options: dict[str, Any]
+    ) -> Any:
+        """The JSON that a script of this folder prints, for runs too short to start one by one."""
+        if self.smoke:
+            instance, ranks, seeds, options = SMOKE_INSTANCE, 2, 2, {}
+        saved = self.folder / f"{script}-{instance}-{ranks}-{seeds}.json"
+        if not saved.exists():
+            program = [sys.executable, str(Path(__file__).with_name(f"{script}.py"))]
+            words = [self.source(instance), str(seeds), json.dumps(options)]
+            saved.write_bytes(subprocess.check_output([*launcher(ranks), *program, *words]))
+        return json.loads(saved.read_text())
+
     def __call__(self, run: Run) -> Outcome:
         if self.smoke:
             return dataclasses.replace(self._outcome(_shortened(run)), run=run)

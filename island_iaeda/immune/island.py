@@ -36,8 +36,8 @@ from island_iaeda.model.counts import LARGEST_POPULATION
 from island_iaeda.problem.graph import Graph
 from island_iaeda.settings import Settings
 
-# A step is a fixed amount of work, not of time, so that a run can be repeated. Each of these takes
-# a fraction of a second, which is how long a signal or a deadline may have to wait.
+# A step is a fixed amount of work, so that a run with no time limit can be repeated. Each of these
+# takes a fraction of a second, which is how long a signal or a deadline may have to wait.
 TURN_CITIES_A_STEP = 3_000_000
 SEED_CITIES_A_STEP = 100_000
 KICKS_A_STEP = 2000

@@ -67,10 +67,10 @@ def test_on_a_grid_ties_keep_antibodies_apart_until_they_go_to_the_majority():
     grid = np.random.default_rng(0).permutation(np.indices((60, 60)).reshape(2, -1).T)
     _, island = new_island(grid[:2400], population=16)
     diversities = []
-    while island.generation < 38:
-        if step(island):
+    while island.generation < 41:
+        if step(island) and island.activity().phase.startswith("epoch 1: cooling"):
             diversities.append(island.activity().diversity)
-    assert diversities[27] > 0.8 * diversities[5] > 3 * diversities[37] > 0
+    assert diversities[25] > 0.2 and diversities[-1] < 0.1
 
 
 def test_the_best_antibody_is_among_the_emigrants():
