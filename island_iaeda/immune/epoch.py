@@ -5,14 +5,15 @@ from enum import IntEnum
 from typing import NamedTuple
 
 HOTTEST = 0.2
-COLDEST = 1e-6
-"""The most that the first temperature may be, and one so low that it decides only ties."""
+"""The most that the first temperature may be."""
 CONSENSUS = 0.7
-"""The share of an epoch after which the temperature is just below zero, so that a tie goes to the
-edges that most antibodies hold. On a board, ties otherwise hide all gains in a few long cycles."""
+"""The share of an epoch after which a tie goes to the edges that most antibodies hold. On a board,
+ties otherwise hide all gains in a few long cycles."""
 ELITIST = 0.92
 """The share after which an island's elite gets all turns. By then each antibody is right in other
 places, and one that takes from them all has a third of their gap."""
+COOLED = 0.95
+"""The share at which the temperature would reach zero."""
 
 
 class Phase(IntEnum):
@@ -71,7 +72,7 @@ class Epoch:
     @property
     def temperature(self) -> float:
         """It falls as a cube, since the last tenth of it decides the most."""
-        return self.hottest * (1 - self.progress) ** 3 if self.progress < CONSENSUS else -COLDEST
+        return self.hottest * max(1 - self.progress / COOLED, 0) ** 3
 
     def describe(self) -> str:
         if self.phase in (Phase.PROVING, Phase.RESTING):

@@ -173,7 +173,7 @@ class ImmuneIsland:
         cities = population.operators.cities
         if epoch.progress < ELITIST:
             effort = effort_at(epoch.progress, cities, epoch.size, self._geometric, settings)
-            population.mature(turns, epoch.temperature, effort)
+            population.mature(turns, epoch, effort)
         else:
             population.merge_into_elite(turns, merging_effort(cities))
 

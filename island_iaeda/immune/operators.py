@@ -1,6 +1,7 @@
 """The operators as Python calls them, bound to one island's graph, model and random state."""
 
 from island_iaeda.arrays import Ints, Longs
+from island_iaeda.immune.epoch import CONSENSUS, Epoch
 from island_iaeda.immune.maturation import Effort, mature, new_scratch
 from island_iaeda.immune.seeding import seed_antibodies
 from island_iaeda.immune.selection import Selection
@@ -32,14 +33,15 @@ class Operators:
         return tour_lengths(self._graph.distances, antibodies)
 
     def mature(
-        self, antibodies: Ints, lengths: Longs, pairs: Longs, temperature: float, effort: Effort
+        self, antibodies: Ints, lengths: Longs, pairs: Longs, epoch: Epoch, effort: Effort
     ) -> None:
         """Turns for antibodies of the population."""
-        self._run(Selection(self._counts, temperature, True), effort, antibodies, lengths, pairs)
+        selection = Selection(self._counts, epoch.temperature, epoch.progress >= CONSENSUS, True)
+        self._run(selection, effort, antibodies, lengths, pairs)
 
     def improve(self, tours: Ints, lengths: Longs, pairs: Longs, effort: Effort) -> None:
         """Turns for tours that are not counted."""
-        self._run(Selection(self._counts, 0.0, False), effort, tours, lengths, pairs)
+        self._run(Selection(self._counts, 0.0, False, False), effort, tours, lengths, pairs)
 
     def _run(
         self, selection: Selection, effort: Effort, tours: Ints, lengths: Longs, pairs: Longs

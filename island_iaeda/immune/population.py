@@ -7,6 +7,7 @@ import numpy as np
 
 from island_iaeda.arrays import Ints, Longs
 from island_iaeda.immune import apoptosis
+from island_iaeda.immune.epoch import Epoch
 from island_iaeda.immune.maturation import Effort
 from island_iaeda.immune.operators import Operators
 from island_iaeda.immune.pace import LAPS, Pace
@@ -63,9 +64,9 @@ class Population:
             self.operators.count(self._antibodies[row : row + 1], -1)
             self._seed(slice(row, row + 1))
 
-    def mature(self, turns: slice, temperature: float, effort: Effort) -> None:
+    def mature(self, turns: slice, epoch: Epoch, effort: Effort) -> None:
         for pairs in self._batches(turns):
-            self.operators.mature(self._antibodies, self._lengths, pairs, temperature, effort)
+            self.operators.mature(self._antibodies, self._lengths, pairs, epoch, effort)
 
     def merge_into_elite(self, turns: slice, effort: Effort) -> None:
         """The shortest antibody gets these turns, with their donors."""

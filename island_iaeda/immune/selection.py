@@ -13,19 +13,26 @@ from island_iaeda.model.counts import EdgeCounts, exchange_edges, loss_on_adding
 from island_iaeda.problem.graph import Graph
 
 TIE = 1e-3
-"""Taken from a merit, so that an edit with no gain is tried only if it adds diversity."""
+"""Taken from a merit, so that an edit with no gain is tried only if it would win the tie."""
 
 
 class Selection(NamedTuple):
     counts: EdgeCounts
     temperature: float
+    consensus: bool  # whether a tie goes to the more common edges, and not to the rarer
     counted: bool  # False for a tour that pays no heed to diversity, and takes any gain
+
+
+@inline
+def _price(selection: Selection, gain: int, loss: float) -> float:
+    """Of a loss of entropy. Only its sign matters to a tie."""
+    return -loss if selection.consensus and gain == 0 else selection.temperature * loss
 
 
 @inline
 def merit_of(selection: Selection, gain: int, loss: float) -> float:
     """What the joins of an edit's subtours may cost. If that is negative, it is not worth a try."""
-    price = selection.temperature * loss
+    price = _price(selection, gain, loss)
     return gain - (0.0 if price < 0 else price + TIE)
 
 
@@ -44,7 +51,7 @@ def select(graph: Graph, selection: Selection, edit: Edit, gain: int) -> bool:
     if gain < 0 or not selection.counted:
         return gain >= 0
     removed, added = edit.removed[: edit.size[0]], edit.added[: edit.size[0]]
-    if gain > selection.temperature * exchange_edges(graph, selection.counts, removed, added):
+    if gain > _price(selection, gain, exchange_edges(graph, selection.counts, removed, added)):
         return True
     exchange_edges(graph, selection.counts, added, removed)
     return False

@@ -23,7 +23,7 @@ def turn(seed, chords):
     tours = random.random((2, CITIES)).argsort().astype(np.int32)
     lengths = matrix[tours, np.roll(tours, 1, axis=1)].sum(axis=1)
     scratch = new_scratch(np.ones(len(counts.held), np.float32), CITIES)
-    selection, effort = Selection(counts, 0.0, False), Effort(chords=chords)
+    selection, effort = Selection(counts, 0.0, False, False), Effort(chords=chords)
     mature(graph, scratch, selection, effort, tours, lengths, np.array([[0, 1]]), new_random(seed))
     assert sorted(tours[0]) == list(range(CITIES))
     assert lengths[0] == matrix[tours[0], np.roll(tours[0], 1)].sum()
