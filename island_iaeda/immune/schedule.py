@@ -186,7 +186,7 @@ class Schedule:
         stalls = epoch.stalls + 1 if length == epoch.length_before else 0
         turns = self._wanted_turns(stalls)
         turns_left = self._time_left(seconds) / epoch.turn_seconds * self._islands
-        ends_on_whole = turns_left < turns * LAST_ON_WHOLE and sizing.fits_whole(turns_left)
+        ends_on_whole = turns_left < turns * LAST_ON_WHOLE and sizing.suits_whole(turns_left)
         by_the_clock = ends_on_whole or turns_left < turns * LAST_OVER_REGIONS
         turns = turns_left if by_the_clock else turns
         regions = covered = 1 if ends_on_whole else self._wanted_regions(turns, stalls)

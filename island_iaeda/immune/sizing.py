@@ -25,10 +25,13 @@ MEMORY_SHARE = 0.4
 SAVED_BYTES = 160_000_000
 """Of antibodies in a checkpoint, so that a stop takes a few seconds however long the run."""
 
-REGION_CITIES = 150_000
-TIGHT_REGION = 30_000
-"""A region's usual size, and what it shrinks to so that more antibodies fit. A good tour's faults
-are long alternating cycles, and a pass misses those that cross a border: a third, at 18,000."""
+REGION_CITIES = 20_000
+"""A region's usual size. A turn on it costs a third less for each city than one on 100,000."""
+FEWEST_REGIONS, USUAL_REGIONS, LARGEST_REGION = 3, 6, 150_000
+"""A good tour's faults are long alternating cycles, and a pass misses those that cross a border.
+So fewer regions are not worth their borders, and more are cut only for size or for room."""
+WHOLE_POPULATION = 160
+"""Up to this size, one epoch on the whole gains more than the same time in passes over regions."""
 SMALLEST_REGION = 500
 
 
@@ -50,17 +53,22 @@ class Sizing:
 
     def regions_for(self, turns: float, scale: float = 1.0) -> int:
         """A matrix is small enough to be taken whole, and may have no compact regions."""
-        size = self.size_for(turns, self.most_regions)
-        tight = round(self.cities / TIGHT_REGION)
+        small = round(self.cities / REGION_CITIES)
+        roomy = min(self._regions_that_hold(self._size_with_room(turns)), small)
+        usual = min(small, USUAL_REGIONS) if small >= FEWEST_REGIONS else 1
+        usual = max(usual, roomy, round(self.cities / LARGEST_REGION))
         needed = self._regions_that_hold(self.smallest)  # more than 1 on very many islands
-        usual = max(round(self.cities / REGION_CITIES), min(self._regions_that_hold(size), tight))
         if self._matrix or max(usual, needed) == 1:
             return 1
         return clip(round(usual / scale), max(2, needed), self.most_regions)
 
-    def fits_whole(self, turns: float) -> bool:
-        """Whether the whole problem has room for the population that suits this effort."""
-        return self._matrix or self._capacity(1) >= self.size_for(turns, self.most_regions)
+    def suits_whole(self, turns: float) -> bool:
+        """Whether a last effort of this size is best spent in one epoch on the whole."""
+        is_small = self._size_with_room(turns) <= min(WHOLE_POPULATION, self._capacity(1))
+        return is_small or self.regions_for(turns) == 1
+
+    def _size_with_room(self, turns: float) -> int:
+        return self.size_for(turns, self.most_regions)
 
     def size_for(self, turns: float, regions: int) -> int:
         size, largest = self.smallest, max(self._capacity(regions), self.smallest)

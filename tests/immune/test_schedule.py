@@ -49,13 +49,21 @@ def test_more_time_buys_a_larger_population_until_memory_runs_out():
     assert 10**7 < most < 10**8 / 2
 
 
-def test_passes_are_of_the_whole_until_the_population_outgrows_it_and_then_cover_their_regions():
+def test_passes_are_of_the_whole_until_the_tour_has_settled_and_then_cover_their_regions():
     ended = epochs(14_400)
     whole = list(itertools.takewhile(lambda epoch: epoch.regions == 1, ended))
-    assert 250 < whole[-1].size <= 400 < ended[len(whole)].size
+    assert whole[-2].size < 32 <= whole[-1].size
     passes = [list(each) for _, each in itertools.groupby(ended[len(whole) :], lambda e: e.size)]
     for each in passes[:3]:
         assert [epoch.region for epoch in each] == list(range(each[0].regions)) != [0]
+
+
+@pytest.mark.parametrize(
+    ("cities", "limit", "whole"), [(CITIES, 100, True), (CITIES, 3600, False), (40_000, 3600, True)]
+)
+def test_a_run_ends_on_the_whole_if_it_is_short_or_the_problem_small(cities, limit, whole):
+    largest = max(epochs(limit, cities=cities), key=lambda epoch: epoch.size)
+    assert (largest.regions == 1) == whole
 
 
 def test_a_million_cities_go_to_regions_after_one_small_epoch_unless_the_next_is_the_last():
