@@ -16,7 +16,7 @@ RUN = {"seed": 3, "population": 10}
 WITH_SMALL_REGIONS = """
 from island_iaeda.__main__ import main
 from island_iaeda.immune import sizing
-sizing.REGION_CITIES = 3000
+sizing.REGION_CITIES = 2000
 main()
 """
 
