@@ -95,7 +95,7 @@ class Runner:
     ) -> Any:
         """The JSON that a script of this folder prints, for runs too short to start one by one."""
         if self.smoke:
-            instance, ranks, seeds, options = SMOKE_INSTANCE, 2, 2, {}
+            instance, ranks, seeds, options = SMOKE_INSTANCE, 2, 2, {"generations": 3}
         saved = self.folder / f"{script}-{instance}-{ranks}-{seeds}.json"
         if not saved.exists():
             program = [sys.executable, str(Path(__file__).with_name(f"{script}.py"))]

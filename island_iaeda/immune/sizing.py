@@ -25,8 +25,9 @@ MEMORY_SHARE = 0.4
 SAVED_BYTES = 160_000_000
 """Of antibodies in a checkpoint, so that a stop takes a few seconds however long the run."""
 
-REGION_CITIES = 20_000
-"""A region's usual size. A turn on it costs a third less for each city than one on 100,000."""
+REGION_CITIES, REGION_POPULATION = 20_000, 200
+"""A region's usual size, at which a turn costs a quarter less a city than at 100,000. Above this
+population it grows in proportion, since the faults that are left by then are the largest."""
 FEWEST_REGIONS, USUAL_REGIONS, LARGEST_REGION = 3, 6, 150_000
 """A good tour's faults are long alternating cycles, and a pass misses those that cross a border.
 So fewer regions are not worth their borders, and more are cut only for size or for room."""
@@ -53,14 +54,17 @@ class Sizing:
 
     def regions_for(self, turns: float, scale: float = 1.0) -> int:
         """A matrix is small enough to be taken whole, and may have no compact regions."""
-        small = round(self.cities / REGION_CITIES)
-        roomy = min(self._regions_that_hold(self._size_with_room(turns)), small)
+        size, small = self._size_with_room(turns), round(self.cities / REGION_CITIES)
         usual = min(small, USUAL_REGIONS) if small >= FEWEST_REGIONS else 1
-        usual = max(usual, roomy, round(self.cities / LARGEST_REGION))
+        usual = max(
+            round(usual / max(size / REGION_POPULATION, 1)),
+            round(self.cities / LARGEST_REGION),
+            min(self._regions_that_hold(size), small),
+        )
         needed = self._regions_that_hold(self.smallest)  # more than 1 on very many islands
         if self._matrix or max(usual, needed) == 1:
             return 1
-        return clip(round(usual / scale), max(2, needed), self.most_regions)
+        return clip(round(usual / scale), needed, self.most_regions)
 
     def suits_whole(self, turns: float) -> bool:
         """Whether a last effort of this size is best spent in one epoch on the whole."""
