@@ -41,7 +41,8 @@ GROWTH, STALLED_GROWTH = 1.6, 2.5
 steep after a pass that gained nothing."""
 LAST_ON_WHOLE, LAST_OVER_REGIONS = 6, 2.5
 """With time for fewer passes than this, the next takes it all. On the whole, one large epoch beats
-two smaller. Over regions, a second pass finds the faults on the borders of the first."""
+two smaller. Over regions, a second pass finds the faults on the borders of the first. A run with a
+target also goes by the smaller figure, since any pass may reach it."""
 SETTLED = 32
 SETTLED_CITIES = 4_000_000
 """Regions wait for an epoch of this many antibodies on the whole, to mend the largest faults. On a
@@ -186,7 +187,8 @@ class Schedule:
         stalls = epoch.stalls + 1 if length == epoch.length_before else 0
         turns = self._wanted_turns(stalls)
         turns_left = self._time_left(seconds) / epoch.turn_seconds * self._islands
-        ends_on_whole = turns_left < turns * LAST_ON_WHOLE and sizing.suits_whole(turns_left)
+        last_on_whole = LAST_ON_WHOLE if self._limits.target is None else LAST_OVER_REGIONS
+        ends_on_whole = turns_left < turns * last_on_whole and sizing.suits_whole(turns_left)
         by_the_clock = ends_on_whole or turns_left < turns * LAST_OVER_REGIONS
         turns = turns_left if by_the_clock else turns
         regions = covered = 1 if ends_on_whole else self._wanted_regions(turns, stalls)

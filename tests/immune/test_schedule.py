@@ -14,11 +14,13 @@ from island_iaeda.settings import Limits
 CITIES = 100_000
 
 
-def epochs(*limits, turn_seconds=0.015, islands=2, memory=2**34, cities=CITIES, gain=1):
+def epochs(
+    *limits, turn_seconds=0.015, islands=2, memory=2**34, cities=CITIES, gain=1, target=None
+):
     """Each epoch as it ends, all but the first with this gain. Further limits resume it."""
     now, generation, ended, epoch = 0.0, 0, [], None
     for limit in limits:
-        budget = Budget(Limits(time_limit=limit), islands, memory)
+        budget = Budget(Limits(time_limit=limit, target=target), islands, memory)
         schedule = Schedule(Sizing(cities, False, None, budget), budget, 0)
         epoch = schedule.epoch = epoch or schedule.epoch
         while now < limit and not schedule.finished:
@@ -64,6 +66,11 @@ def test_passes_are_of_the_whole_until_the_tour_has_settled_and_then_cover_their
 def test_a_run_ends_on_the_whole_if_it_is_short_or_the_problem_small(cities, limit, whole):
     largest = max(epochs(limit, cities=cities), key=lambda epoch: epoch.size)
     assert (largest.regions == 1) == whole
+
+
+def test_a_run_with_a_target_ends_more_epochs_on_the_way():
+    small = {"cities": 10_000, "turn_seconds": 0.002}
+    assert len(epochs(60, target=1, **small)) > len(epochs(60, **small))
 
 
 def test_a_million_cities_go_to_regions_after_one_small_epoch_unless_the_next_is_the_last():
