@@ -38,7 +38,7 @@ SEEDING_SHARE = 0.3
 """Of an epoch's time. On a machine slower than the guess, the population stays smaller."""
 GROWTH, STALLED_GROWTH = 1.6, 2.5
 """From one pass's effort to the next: gentle, so that the tour keeps up with the time spent, and
-steep after a pass that gained nothing."""
+steep after a pass that gained nothing, unless a target makes more tries worth more."""
 LAST_ON_WHOLE, LAST_OVER_REGIONS = 6, 2.5
 """With time for fewer passes than this, the next takes it all. On the whole, one large epoch beats
 two smaller. Over regions, a second pass finds the faults on the borders of the first. A run with a
@@ -224,7 +224,8 @@ class Schedule:
         growing = timed or (limits.target is not None and limits.generations is None)
         if growing and epoch.seeded:
             size = self._sizing.population or SETTLED
-            turns = epoch.size * epoch.generations * (STALLED_GROWTH if stalls else GROWTH)
+            growth = STALLED_GROWTH if stalls and limits.target is None else GROWTH
+            turns = epoch.size * epoch.generations * growth
             is_divided = self._is_settled() and self._sizing.regions_for(turns) > 1
             return max(turns, size * usual_generations(size)) if is_divided else turns
         if timed:
