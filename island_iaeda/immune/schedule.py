@@ -26,9 +26,12 @@ from island_iaeda.model.counts import LARGEST_POPULATION
 HEAT_PER_EXCESS = 6
 """The first temperature follows the seeds' excess over the best tour so far or, in the first epoch,
 over an estimate from the prices. In a hotter start nothing happens."""
+JOINING_POPULATION = 100
+"""The memory cell joins only a smaller one. A larger comes near the best tour by itself, and by
+other ways, which clones of that tour would crowd out before they are refined."""
 JOINING_CITIES = 5000
-"""From this size, the memory cell joins a population on the whole problem too, unless the last pass
-gained nothing. Other epochs are independent, so they can confirm each other."""
+"""From this size, it joins a population on the whole problem too, unless the last pass gained
+nothing. Other epochs are independent, so they can confirm each other."""
 
 SECONDS_PER_CITY = 1.3e-7
 """For one antibody's turn. A guess, until the first epoch has measured it."""
@@ -151,7 +154,8 @@ class Schedule:
     def _memory_cell_joins(self) -> bool:
         epoch = self.epoch
         is_gaining = epoch.seeded > 0 and epoch.stalls == 0
-        return epoch.in_region or (is_gaining and self._cities >= JOINING_CITIES)
+        builds_on_it = epoch.in_region or (is_gaining and self._cities >= JOINING_CITIES)
+        return builds_on_it and epoch.size < JOINING_POPULATION
 
     def _end_epoch(self, summary: PopulationSummary, generation: int, seconds: float) -> None:
         epoch = self.epoch
@@ -161,7 +165,7 @@ class Schedule:
             self._count_confirmation(summary)
         if self._limits.time_limit is not None:
             ran = generation - epoch.first_generation
-            turns = epoch.size * max(ran, usual_generations(epoch.size)) / epoch.regions
+            turns = epoch.size * max(ran, self._sizing.generations(epoch.size)) / epoch.regions
             epoch.turn_seconds = max((seconds - epoch.started) / turns * self._islands, 1e-9)
 
     def _count_confirmation(self, summary: PopulationSummary) -> None:
@@ -192,7 +196,7 @@ class Schedule:
         by_the_clock = ends_on_whole or turns_left < turns * LAST_OVER_REGIONS
         turns = turns_left if by_the_clock else turns
         regions = covered = 1 if ends_on_whole else self._wanted_regions(turns, stalls)
-        if epoch.seeded and 0 < turns < (last_turns := epoch.size * epoch.generations) / 2:
+        if epoch.seeded and 0 < turns < (last_turns := self._turns_reached()) / 2:
             # A weaker pass would find nothing. So search a part, as hard as the last time.
             needed = max(regions, math.ceil(last_turns / turns))
             if needed <= sizing.most_regions:
@@ -217,6 +221,11 @@ class Schedule:
         epoch.first_generation = epoch.steered_generation = generation
         epoch.started = epoch.steered = seconds
 
+    def _turns_reached(self) -> float:
+        """A weak pass in the last moments before a deadline must not set back a resumed run."""
+        epoch = self.epoch
+        return max(epoch.size * epoch.generations, self._sizing.turns_for(epoch.largest))
+
     def _wanted_turns(self, stalls: int) -> float:
         """The next pass's effort, if there is time for it."""
         epoch, limits = self.epoch, self._limits
@@ -225,9 +234,9 @@ class Schedule:
         if growing and epoch.seeded:
             size = self._sizing.population or SETTLED
             growth = STALLED_GROWTH if stalls and limits.target is None else GROWTH
-            turns = epoch.size * epoch.generations * growth
+            turns = self._turns_reached() * growth
             is_divided = self._is_settled() and self._sizing.regions_for(turns) > 1
-            return max(turns, size * usual_generations(size)) if is_divided else turns
+            return max(turns, self._sizing.turns_for(size)) if is_divided else turns
         if timed:
             size = clip(TRIAL_CITIES // self._cities, min(self._settled, 16), 100)
         elif epoch.proof == Proof.FAILED:
@@ -235,7 +244,7 @@ class Schedule:
         else:
             size = clip(UNTIMED_CITIES // self._cities, 24, 150) * self._islands
         size = self._sizing.population or clip(size, self._sizing.smallest, LARGEST_POPULATION)
-        return size * usual_generations(size)
+        return self._sizing.turns_for(size) if timed else size * usual_generations(size)
 
     def _is_settled(self) -> bool:
         """A population of the user's choosing never grows, so one epoch of it must do."""

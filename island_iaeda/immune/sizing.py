@@ -14,8 +14,12 @@ Number = TypeVar("Number", int, float)
 
 FEWEST_GENERATIONS = 40
 DOUBLING_GENERATIONS = 12
-"""In an epoch of up to 16 antibodies, and for each doubling of that. A third fewer or more matters
-little at equal time."""
+"""In an epoch of up to 16 antibodies, and for each doubling of that."""
+MANY_CITIES, SHARE_OF_GENERATIONS = 5000, 0.7
+"""With so many points, this share of them does, and the rest of the effort goes to more antibodies.
+At equal time that takes a fifth to a half off the gap on maps, and costs art and boards nothing."""
+AMPLE_POPULATION = 170
+"""Past this size, those generations also grow as its square root. That gains more on art."""
 SLOWEST = 8
 """A population that cannot grow cools more slowly instead, by up to this factor."""
 SMALLEST = 8
@@ -25,13 +29,13 @@ MEMORY_SHARE = 0.4
 SAVED_BYTES = 160_000_000
 """Of antibodies in a checkpoint, so that a stop takes a few seconds however long the run."""
 
-REGION_CITIES, REGION_POPULATION = 20_000, 200
+REGION_CITIES, REGION_POPULATION = 20_000, 600
 """A region's usual size, at which a turn costs a quarter less a city than at 100,000. Above this
 population it grows in proportion, since the faults that are left by then are the largest."""
 FEWEST_REGIONS, USUAL_REGIONS, LARGEST_REGION = 3, 6, 150_000
 """A good tour's faults are long alternating cycles, and a pass misses those that cross a border.
 So fewer regions are not worth their borders, and more are cut only for size or for room."""
-WHOLE_POPULATION = 160
+WHOLE_POPULATION = 200
 """Up to this size, one epoch on the whole gains more than the same time in passes over regions."""
 SMALLEST_REGION = 500
 
@@ -51,6 +55,16 @@ class Sizing:
         self._matrix, self._budget = matrix, budget
         self.smallest = population or max(SMALLEST, 3 * budget.islands)
         self.most_regions = max(1, cities // SMALLEST_REGION)
+
+    def generations(self, size: int) -> float:
+        """That suit a population of this size on this problem."""
+        if self.cities < MANY_CITIES or self._matrix or self.population:
+            return usual_generations(size)
+        slower = math.sqrt(max(size / max(AMPLE_POPULATION, self.smallest), 1))
+        return SHARE_OF_GENERATIONS * usual_generations(size) * slower
+
+    def turns_for(self, size: int) -> float:
+        return size * self.generations(size)
 
     def regions_for(self, turns: float, scale: float = 1.0) -> int:
         """A matrix is small enough to be taken whole, and may have no compact regions."""
@@ -75,15 +89,14 @@ class Sizing:
         return self.size_for(turns, self.most_regions)
 
     def size_for(self, turns: float, regions: int) -> int:
-        size, largest = self.smallest, max(self._capacity(regions), self.smallest)
-        for _ in range(4):  # the size and the generations depend on each other, but weakly
-            size = clip(round(turns / usual_generations(size)), self.smallest, largest)
+        largest = max(self._capacity(regions), self.smallest)
+        size = bisect.bisect_left(range(largest), turns, lo=self.smallest, key=self.turns_for)
         return self.population or size - size % self._budget.islands  # or some islands would wait
 
     def generations_for(self, turns: float, size: int, regions: int) -> float:
         """Regions gain more from another pass, with other borders, than from slower cooling."""
         slowest = SLOWEST if regions == 1 else 2
-        return clip(turns / size, FEWEST_GENERATIONS, slowest * usual_generations(size))
+        return clip(turns / size, self.generations(0), slowest * self.generations(size))
 
     def _regions_that_hold(self, size: int) -> int:
         """The fewest whose population may be this large."""

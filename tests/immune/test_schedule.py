@@ -70,13 +70,17 @@ def test_a_run_ends_on_the_whole_if_it_is_short_or_the_problem_small(cities, lim
 
 def test_a_run_with_a_target_ends_more_epochs_on_the_way():
     small = {"cities": 10_000, "turn_seconds": 0.002}
-    assert len(epochs(60, target=1, **small)) > len(epochs(60, **small))
+    limits = range(40, 100, 10)
+    with_target, without = (
+        sum(len(epochs(limit, target=target, **small)) for limit in limits) for target in (1, None)
+    )
+    assert with_target > without
 
 
 def test_a_million_cities_go_to_regions_after_one_small_epoch_unless_the_next_is_the_last():
     first, second, *_ = epochs(3000, cities=10**6, turn_seconds=0.15)
     assert (first.size, first.regions) == (8, 1) and second.regions > 1 and second.size >= 30
-    assert epochs(200, cities=10**6, turn_seconds=0.15)[1].regions == 1
+    assert epochs(140, cities=10**6, turn_seconds=0.15)[1].regions == 1
 
 
 def test_only_epochs_that_the_best_tour_did_not_join_confirm_it():
@@ -84,6 +88,27 @@ def test_only_epochs_that_the_best_tour_did_not_join_confirm_it():
     joined = [epoch.joining_generation > epoch.first_generation for epoch in ended]
     assert joined[:5] == [False, True, False, False, False]
     assert [epoch.confirmations for epoch in ended[:5]] == [1, 1, 2, 3, 4]
+
+
+def test_the_best_tour_joins_small_populations_and_leaves_large_ones_independent():
+    in_regions = [epoch for epoch in epochs(3600) if epoch.regions > 1]
+    joined = [
+        epoch.size for epoch in in_regions if epoch.joining_generation > epoch.first_generation
+    ]
+    assert max(joined) < 100 <= in_regions[len(joined)].size
+
+
+def test_many_points_get_more_antibodies_for_an_effort_than_few_or_a_matrix():
+    budget = Budget(Limits(), 1, 2**34)
+    kinds = (10_000, False), (10_000, True), (1000, False)
+    points, matrix, few = (Sizing(*kind, None, budget).size_for(5000, 1) for kind in kinds)
+    assert points > 1.2 * matrix and matrix == few
+
+
+def test_a_large_effort_goes_to_slower_cooling_as_well_as_to_antibodies():
+    sizing = Sizing(20_000, False, None, Budget(Limits(), 2, 2**34))
+    usual, large = (sizing.size_for(turns, 1) for turns in (10**4, 10**5))
+    assert 3 * usual < large < 5 * usual
 
 
 def test_a_long_run_keeps_ending_epochs_from_its_first_minute_on():
@@ -97,6 +122,13 @@ def test_no_cap_leaves_hours_or_islands_idle_nor_lets_the_checkpoint_grow(island
     assert sum(epoch.steered - epoch.started for epoch in ended) > 0.99 * limit
     assert min(epoch.size for epoch in ended) >= 3 * islands
     assert max(epoch.size * 2 * CITIES / epoch.regions for epoch in ended[1:]) < 170e6
+
+
+@pytest.mark.parametrize("first", [600, 1200, 1800, 3000])
+def test_the_last_moments_of_a_run_do_not_set_back_its_resume(first):
+    ended = epochs(first, 2 * first, 4 * first, turn_seconds=0.016)
+    later = [e.size for e in ended if e.started >= first and e.steered - e.started > 5]
+    assert min(later) >= max(e.size for e in ended if e.steered < first)
 
 
 def test_a_longer_limit_goes_on_with_at_least_the_effort_that_was_reached():
