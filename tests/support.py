@@ -22,6 +22,7 @@ from scipy.spatial.distance import cdist
 from island_iaeda import load
 from island_iaeda.problem.canonical import Canonical
 from island_iaeda.problem.graph import build_graph, lay_out
+from island_iaeda.problem.metrics import measure
 
 ROOT = Path(__file__).parents[1]
 BIN = Path(sys.executable).parent
@@ -142,6 +143,14 @@ def graph_of(instance):
     return build_graph(canonical, lay_out(canonical))
 
 
+def length_in(graph, tour):
+    return sum(measure(graph.distances, tour, np.roll(tour, 1)).tolist())
+
+
+def fixed_edges_of(graph):
+    return {frozenset((a, b)) for a, row in enumerate(graph.fixed.tolist()) for b in row if b >= 0}
+
+
 def read_tour(path):
     words = Path(path).read_text().split("TOUR_SECTION")[1].split()
     return [int(word) for word in words if word not in ("-1", "EOF")]
@@ -188,6 +197,9 @@ def shortest(matrix, open=False, start=None, end=None, fixed_edges=()):
         either_way = np.array_equal(matrix, matrix.T) & (a == j) & (b == i)
         allowed &= ((a == i) & (b == j) | either_way).any(axis=1)
     return matrix[a, b].sum(axis=1, dtype=float)[allowed].min(initial=math.inf)
+
+
+KINDS = ["points", "open", "fixed", "matrix", "asymmetric", "asymmetric open fixed forbidden"]
 
 
 def instance_of_kind(kind, cities, seed=1):

@@ -2,8 +2,9 @@
 
 from island_iaeda.arrays import Ints, Longs
 from island_iaeda.immune.epoch import CONSENSUS, Epoch
+from island_iaeda.immune.long_edges import shorten_long_edges
 from island_iaeda.immune.maturation import Effort, mature, new_scratch
-from island_iaeda.immune.seeding import seed_antibodies
+from island_iaeda.immune.seeding import construct_tours, descend_from_every_city
 from island_iaeda.immune.selection import Selection
 from island_iaeda.jit.random import Random
 from island_iaeda.model.counts import count_antibodies
@@ -21,10 +22,11 @@ class Operators:
         self._scratch = new_scratch(self.model.probabilities, self.cities)
 
     def seed(self, antibodies: Ints, lengths: Longs) -> None:
-        scratch = self._scratch
-        seed_antibodies(
-            self._graph, scratch.clone, scratch.search, antibodies, lengths, self.random
-        )
+        graph, clone = self._graph, self._scratch.clone
+        construct_tours(graph, clone.tour, antibodies, self.random)
+        for antibody in antibodies:
+            shorten_long_edges(graph, antibody)
+        descend_from_every_city(graph, clone, self._scratch.search, antibodies, lengths)
 
     def count(self, antibodies: Ints, change: int) -> None:
         count_antibodies(self._graph, self._counts, antibodies, change)

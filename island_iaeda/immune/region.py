@@ -9,7 +9,7 @@ import numpy as np
 
 from island_iaeda.arrays import NONE, Ints, Longs, ints
 from island_iaeda.problem.candidates import CANDIDATES
-from island_iaeda.problem.graph import Graph, new_graph
+from island_iaeda.problem.graph import Graph, is_fixed, new_graph
 from island_iaeda.problem.metrics import Distances, Metric
 
 
@@ -24,16 +24,14 @@ class Region:
         visits = tour[self._places]
         self.tour: Ints = local[visits]
         edges = np.column_stack([self.tour, np.roll(self.tour, -1)])
-        is_fixed = self._spans > 1
-        if len(graph.fixed):
-            is_fixed |= (graph.fixed[visits] == np.roll(visits, -1)[:, np.newaxis]).any(axis=1)
+        stays = (self._spans > 1) | is_fixed(graph, visits, np.roll(visits, -1))
         neighbours = local[graph.neighbours[cities]]
         for column, (a, b) in enumerate([edges.T, edges.T[::-1]], CANDIDATES):  # the tour's edges
             is_new = (neighbours[a] != b[:, np.newaxis]).all(axis=1)
             neighbours[a[is_new], column] = b[is_new]
         distances, fixed = (
             _distances_among(graph.distances, cities),
-            _partners(len(cities), edges[is_fixed]),
+            _partners(len(cities), edges[stays]),
         )
         self.graph = new_graph(distances, neighbours, fixed, graph.prices[cities], graph.shift)
 

@@ -244,7 +244,9 @@ class Schedule:
         else:
             size = clip(UNTIMED_CITIES // self._cities, 24, 150) * self._islands
         size = self._sizing.population or clip(size, self._sizing.smallest, LARGEST_POPULATION)
-        return self._sizing.turns_for(size) if timed else size * usual_generations(size)
+        if timed:
+            return self._sizing.turns_for(size)
+        return size * usual_generations(size)  # on many points, `Sizing` buys more antibodies
 
     def _is_settled(self) -> bool:
         """A population of the user's choosing never grows, so one epoch of it must do."""

@@ -1,12 +1,13 @@
 """A new antibody: a randomised nearest-neighbour tour, then Lin-Kernighan and Or-opt moves.
 
 Variety matters more than length here, since editing can only combine edges that some antibody has.
+The step between the two is in `long_edges.py`.
 """
 
 from island_iaeda.arrays import NONE, Ints, Longs
 from island_iaeda.immune.clone import Clone
 from island_iaeda.immune.local_search import LocalSearch, activate, descend
-from island_iaeda.immune.tour import load, store
+from island_iaeda.immune.tour import Tour, load, store
 from island_iaeda.jit import helper, inline, kernel
 from island_iaeda.jit.random import Random, below, uniform
 from island_iaeda.problem.candidates import CANDIDATES
@@ -76,22 +77,21 @@ def _construct(graph: Graph, ring: Ints, free: Ints, order: Ints, random: Random
 
 
 @kernel
-def seed_antibodies(
-    graph: Graph,
-    clone: Clone,
-    search: LocalSearch,
-    antibodies: Ints,
-    lengths: Longs,
-    random: Random,
+def construct_tours(graph: Graph, scratch: Tour, tours: Ints, random: Random) -> None:
+    for order in tours:
+        _construct(graph, scratch.links, scratch.spare, order, random)
+
+
+@kernel
+def descend_from_every_city(
+    graph: Graph, clone: Clone, search: LocalSearch, tours: Ints, lengths: Longs
 ) -> None:
-    """Fill each row with a new tour, and its length."""
-    tour = clone.tour
-    for row in range(len(antibodies)):
-        antibody, length = antibodies[row], 0
-        _construct(graph, tour.links, tour.spare, antibody, random)
-        load(tour, antibody)
-        for k in range(len(antibody)):
-            length += cost(graph, antibody[k - 1], antibody[k])
-            activate(search, antibody[k])
+    """Improve each row, and give its length."""
+    for row in range(len(tours)):
+        order, length = tours[row], 0
+        load(clone.tour, order)
+        for k in range(len(order)):
+            length += cost(graph, order[k - 1], order[k])
+            activate(search, order[k])
         lengths[row] = length - (descend(graph, clone, search, False) >> graph.shift)
-        store(tour, antibody)
+        store(clone.tour, order)

@@ -55,6 +55,7 @@ class Sizing:
         self._matrix, self._budget = matrix, budget
         self.smallest = population or max(SMALLEST, 3 * budget.islands)
         self.most_regions = max(1, cities // SMALLEST_REGION)
+        self._fewest_generations = self.generations(SMALLEST)
 
     def generations(self, size: int) -> float:
         """That suit a population of this size on this problem."""
@@ -96,7 +97,7 @@ class Sizing:
     def generations_for(self, turns: float, size: int, regions: int) -> float:
         """Regions gain more from another pass, with other borders, than from slower cooling."""
         slowest = SLOWEST if regions == 1 else 2
-        return clip(turns / size, self.generations(0), slowest * self.generations(size))
+        return clip(turns / size, self._fewest_generations, slowest * self.generations(size))
 
     def _regions_that_hold(self, size: int) -> int:
         """The fewest whose population may be this large."""

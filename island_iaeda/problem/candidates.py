@@ -54,7 +54,7 @@ def _offers(distances: Distances, nodes: int) -> list[Offers]:
     if len(distances.points):
         solid, flat = _embeddings(distances.metric, distances.points[:nodes])
         triangulation = _delaunay(flat)  # first, since it takes the most memory
-        return [_nearest_points(solid), triangulation]
+        return [_by_row(_nearest_points(solid, NEAREST)), triangulation]
     nearest = _by_row(nearest_in_matrix(distances, np.zeros(nodes, np.int64))[:, : CANDIDATES - 2])
     if distances.metric == Metric.DIRECTED:
         return [nearest]
@@ -81,11 +81,22 @@ def _embeddings(metric: int, points: Floats) -> tuple[Floats, Floats]:
     return points, np.delete(points, extents.argmin(), axis=1) if flat else points
 
 
-def _nearest_points(points: Floats) -> Offers:
+def nearest_neighbours(distances: Distances, prices: Longs) -> Ints:
+    """Candidates that are quick to find, for nodes without a dummy. Only a matrix needs prices."""
+    if not len(distances.points):
+        return nearest_in_matrix(distances, prices)
+    nearest = _nearest_points(_embeddings(distances.metric, distances.points)[0], CANDIDATES)
+    rows = ints(len(nearest), ROW, fill=NONE)
+    rows[:, : nearest.shape[1]] = np.where(nearest == np.indices(nearest.shape)[0], NONE, nearest)
+    return rows
+
+
+def _nearest_points(points: Floats, count: int) -> Array:
+    """For each point, itself and so many others."""
     from scipy.spatial import KDTree  # slow to import, and a matrix needs none
 
     points = _jitter(points)
-    return _by_row(KDTree(points).query(points, k=range(1, min(NEAREST + 1, len(points)) + 1))[1])
+    return np.asarray(KDTree(points).query(points, k=range(1, min(count + 1, len(points)) + 1))[1])
 
 
 def _delaunay(points: Floats) -> Offers:

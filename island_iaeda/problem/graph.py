@@ -7,6 +7,7 @@ are close in memory.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from island_iaeda.arrays import NONE, Floats, Ints, Longs, ints
 from island_iaeda.jit import inline, kernel, unsigned
@@ -44,7 +45,7 @@ def lay_out(canonical: Canonical) -> Layout:
     problem = canonical.problem
     original = np.arange(canonical.nodes, dtype=np.int32)
     if problem.metric is not Metric.EXPLICIT:
-        from scipy.spatial import KDTree  # slow to import, and only rank 0 needs it
+        from scipy.spatial import KDTree  # slow to import, and a matrix needs none
 
         original[: problem.cities] = KDTree(problem.numbers, leafsize=2).indices
     distances = _renumbered(canonical.distances, original)
@@ -95,6 +96,13 @@ def fixed_edges(graph: Graph) -> Longs:
     """Each once, from its lower city."""
     cities, sides = np.nonzero(graph.fixed > np.arange(len(graph.fixed))[:, np.newaxis])
     return np.column_stack([cities, graph.fixed[cities, sides]])
+
+
+def is_fixed(graph: Graph, a: Ints, b: Ints) -> NDArray[np.bool_]:
+    """For each pair of cities, whether a fixed edge joins them."""
+    if not len(graph.fixed):
+        return np.zeros(len(a), bool)
+    return np.asarray((graph.fixed[a, 0] == b) | (graph.fixed[a, 1] == b))
 
 
 def _renumbered(distances: Distances, original: Ints) -> Distances:

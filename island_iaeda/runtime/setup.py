@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import importlib
 import os
 import secrets
 from collections.abc import Iterator
@@ -21,6 +22,7 @@ from island_iaeda.formats.instances import Instance, read_instance
 from island_iaeda.formats.options import Warn
 from island_iaeda.formats.tours.reading import read_tour
 from island_iaeda.formats.tours.writing import check_format
+from island_iaeda.immune import long_edges
 from island_iaeda.job import Job
 from island_iaeda.printable import printable
 from island_iaeda.problem.canonical import Canonical
@@ -91,8 +93,14 @@ def broadcast_layout(
         if world.is_root:
             layout = reader.head.layout if reader else _new_layout(setup)
         elif searching:
-            load_search_kernels(setup.settings.algorithm)  # rather than wait
+            _load_search(setup)  # rather than wait
     return Layout(*(world.broadcast_array(array) for array in layout or (None,) * 3))
+
+
+def _load_search(setup: Setup) -> None:
+    load_search_kernels(setup.settings.algorithm)
+    if len(setup.canonical.distances.points) >= long_edges.FEWEST_CITIES:
+        importlib.import_module("scipy.spatial")
 
 
 def _new_layout(setup: Setup) -> Layout:

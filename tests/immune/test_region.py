@@ -10,24 +10,13 @@ from island_iaeda.immune.operators import Operators
 from island_iaeda.immune.partition import partition
 from island_iaeda.immune.region import Region
 from island_iaeda.jit.random import new_random
-from island_iaeda.problem.metrics import measure
-from tests.support import edges, graph_of, instance_of_kind
-
-KINDS = ["points", "open", "fixed", "matrix", "asymmetric", "asymmetric open fixed forbidden"]
+from tests.support import KINDS, edges, fixed_edges_of, graph_of, instance_of_kind, length_in
 
 
 def seeded(graph, seed):
     tours = np.empty((1, len(graph.neighbours)), np.int32)
     Operators(graph, new_random(seed)).seed(tours, np.zeros(1, np.int64))
     return tours[0]
-
-
-def length(graph, tour):
-    return sum(measure(graph.distances, tour, np.roll(tour, 1)).tolist())
-
-
-def fixed_edges(graph):
-    return {frozenset((a, b)) for a, row in enumerate(graph.fixed.tolist()) for b in row if b >= 0}
 
 
 @given(st.sampled_from(KINDS), st.integers(30, 90), st.integers(2, 5), st.integers(0, 999))
@@ -40,10 +29,10 @@ def test_every_tour_of_a_region_is_a_tour_of_the_whole_that_gains_as_much(kind, 
 
     other = seeded(region.graph, seed + 1)
     expanded = region.expand(other)
-    assert sorted(expanded) == sorted(whole) and fixed_edges(graph) <= edges(expanded)
+    assert sorted(expanded) == sorted(whole) and fixed_edges_of(graph) <= edges(expanded)
     assert set().union(*edges(expanded) ^ edges(whole)) <= set(cities.tolist())
-    gain = length(region.graph, region.tour) - length(region.graph, other)
-    assert length(graph, whole) - length(graph, expanded) == gain
+    gain = length_in(region.graph, region.tour) - length_in(region.graph, other)
+    assert length_in(graph, whole) - length_in(graph, expanded) == gain
 
 
 @pytest.mark.parametrize("count", [2, 3, 7, 16])
