@@ -12,9 +12,11 @@ from island_iaeda.bounds.ascent import Ascent
 from island_iaeda.bounds.assignment import assign
 from island_iaeda.bounds.branching import MOST_NODES
 from island_iaeda.bounds.one_tree import AllPairs, in_units_of_price
+from island_iaeda.jit.random import new_random
 from island_iaeda.jit.simd import ROW
 from island_iaeda.problem.candidates import CANDIDATES, nearest_in_matrix
 from island_iaeda.problem.canonical import Canonical
+from island_iaeda.problem.construction import nearest_neighbour_tour
 from island_iaeda.problem.graph import Graph, Layout, build_graph
 from island_iaeda.problem.metrics import Metric
 from island_iaeda.system.mpi import Communicator
@@ -32,6 +34,9 @@ CALLS = 10
 """So that a signal is heard. The prices are the mean of the last."""
 
 MATRIX_ASCENTS, MATRIX_STEPS = 2, 200
+TOURS = 16
+"""Their edges join each ascent of a matrix. Candidates alone seldom hold a tour of clusters, and
+then prices grow without end. One tour stops that, but leaves each cluster too few ways out."""
 BY_ALPHA = 5
 """Candidates. The rest are the cheapest, since alpha alone fails on clusters."""
 
@@ -48,7 +53,8 @@ def add_prices(canonical: Canonical, layout: Layout, time_limit: float | None) -
     steps = min(TIME_SHARE * (time_limit or np.inf) / seconds, MOST_STEPS)
     if steps < FEWEST_STEPS:
         return layout
-    prices = _climbed(build_graph(canonical, layout), int(steps))
+    graph = build_graph(canonical, layout)
+    prices = _climbed(graph, Ascent(graph), int(steps))
     return _sorted(canonical, layout._replace(prices=prices))
 
 
@@ -56,9 +62,9 @@ def _sorted(canonical: Canonical, layout: Layout) -> Layout:
     return layout._replace(neighbours=build_graph(canonical, layout).neighbours)
 
 
-def _climbed(graph: Graph, steps: int) -> Floats:
+def _climbed(graph: Graph, ascent: Ascent, steps: int) -> Floats:
     """A 1-tree gives the last node no price, so it moves with its first candidate."""
-    ascent, before = Ascent(graph), graph.prices / 2**graph.shift
+    before = graph.prices / 2**graph.shift
     for rates in np.array_split(np.geomspace(FIRST_RATE, LAST_RATE, steps), CALLS):
         prices = ascent.climb(rates, MOMENTUM_RATE)
     prices[-1] += (prices - before)[graph.neighbours[-1, 0]]
@@ -79,10 +85,15 @@ def _by_assignment(canonical: Canonical, layout: Layout) -> Layout:
 
 def _priced_matrix(canonical: Canonical, layout: Layout) -> Layout:
     graph = build_graph(canonical, layout)
-    all_pairs = AllPairs(graph, Communicator())
+    all_pairs, random, added = AllPairs(graph, Communicator()), new_random(0), []
     for _ in range(MATRIX_ASCENTS):
-        layout = layout._replace(prices=_climbed(graph, MATRIX_STEPS))
+        tours = np.array([nearest_neighbour_tour(graph, random) for _ in range(TOURS)])
+        added.append(np.column_stack([tours.ravel(), np.roll(tours, -1, axis=1).ravel()]))
+        ascent = Ascent(graph)
+        ascent.add_edges(np.concatenate(added))
+        layout = layout._replace(prices=_climbed(graph, ascent, MATRIX_STEPS))
         tree = all_pairs.one_tree_at_once(in_units_of_price(layout.prices))
+        added.append(tree.edges)
         by_alpha = alpha_nearest(build_graph(canonical, layout), tree.edges)[:, :BY_ALPHA]
         cheapest = nearest_in_matrix(canonical.distances, np.rint(layout.prices).astype(np.int64))
         graph = build_graph(canonical, layout._replace(neighbours=_merged(by_alpha, cheapest)))

@@ -13,8 +13,9 @@ from island_iaeda.arrays import Ints, Longs, counter, ints
 from island_iaeda.immune.clone import Clone
 from island_iaeda.immune.edit import LARGEST_EDIT, Edit, amend, begin, new_edit, perform
 from island_iaeda.immune.lin_kernighan import Chain, find_move, new_chain
-from island_iaeda.jit import helper, inline
-from island_iaeda.problem.graph import Graph
+from island_iaeda.immune.tour import load, store
+from island_iaeda.jit import helper, inline, kernel
+from island_iaeda.problem.graph import Graph, cost
 
 
 class LocalSearch(NamedTuple):
@@ -74,3 +75,18 @@ def descend(graph: Graph, clone: Clone, search: LocalSearch, journalled: bool) -
             make_move(clone, search, journalled)
             gained += gain
     return gained
+
+
+@kernel
+def descend_from_every_city(
+    graph: Graph, clone: Clone, search: LocalSearch, tours: Ints, lengths: Longs
+) -> None:
+    """Improve each row, and give its length."""
+    for row in range(len(tours)):
+        order, length = tours[row], 0
+        load(clone.tour, order)
+        for k in range(len(order)):
+            length += cost(graph, order[k - 1], order[k])
+            activate(search, order[k])
+        lengths[row] = length - (descend(graph, clone, search, False) >> graph.shift)
+        store(clone.tour, order)

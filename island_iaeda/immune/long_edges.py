@@ -10,9 +10,8 @@ import numpy as np
 
 from island_iaeda.arrays import Ints, Longs
 from island_iaeda.immune.clone import new_clone
-from island_iaeda.immune.local_search import new_local_search
+from island_iaeda.immune.local_search import descend_from_every_city, new_local_search
 from island_iaeda.immune.region import Region
-from island_iaeda.immune.seeding import descend_from_every_city
 from island_iaeda.problem.candidates import nearest_neighbours
 from island_iaeda.problem.graph import Graph, is_fixed, new_graph
 from island_iaeda.problem.metrics import Metric, measure

@@ -2,13 +2,14 @@
 
 from island_iaeda.arrays import Ints, Longs
 from island_iaeda.immune.epoch import CONSENSUS, Epoch
+from island_iaeda.immune.local_search import descend_from_every_city
 from island_iaeda.immune.long_edges import shorten_long_edges
 from island_iaeda.immune.maturation import Effort, mature, new_scratch
-from island_iaeda.immune.seeding import construct_tours, descend_from_every_city
 from island_iaeda.immune.selection import Selection
 from island_iaeda.jit.random import Random
 from island_iaeda.model.counts import count_antibodies
 from island_iaeda.model.shared import SharedModel
+from island_iaeda.problem.construction import nearest_neighbour_tour
 from island_iaeda.problem.graph import Graph
 from island_iaeda.problem.metrics import tour_lengths
 
@@ -22,11 +23,12 @@ class Operators:
         self._scratch = new_scratch(self.model.probabilities, self.cities)
 
     def seed(self, antibodies: Ints, lengths: Longs) -> None:
-        graph, clone = self._graph, self._scratch.clone
-        construct_tours(graph, clone.tour, antibodies, self.random)
+        """Variety matters more than length, since edits only combine edges that antibodies have."""
+        graph, scratch = self._graph, self._scratch
         for antibody in antibodies:
+            antibody[:] = nearest_neighbour_tour(graph, self.random)
             shorten_long_edges(graph, antibody)
-        descend_from_every_city(graph, clone, self._scratch.search, antibodies, lengths)
+        descend_from_every_city(graph, scratch.clone, scratch.search, antibodies, lengths)
 
     def count(self, antibodies: Ints, change: int) -> None:
         count_antibodies(self._graph, self._counts, antibodies, change)

@@ -7,19 +7,17 @@ from hypothesis import strategies as st
 
 from island_iaeda import load
 from island_iaeda.immune import long_edges
-from island_iaeda.immune.clone import new_clone
-from island_iaeda.immune.seeding import construct_tours
 from island_iaeda.jit.random import new_random
+from island_iaeda.problem.construction import nearest_neighbour_tour
 from tests.support import KINDS, edges, fixed_edges_of, graph_of, instance_of_kind, length_in
 
 
 def before_and_after(graph, seed):
-    tours = np.empty((1, len(graph.neighbours)), np.int32)
-    construct_tours(graph, new_clone(tours.size).tour, tours, new_random(seed))
-    after = tours[0].copy()
+    before = nearest_neighbour_tour(graph, new_random(seed))
+    after = before.copy()
     long_edges.shorten_long_edges(graph, after)
-    assert sorted(after) == list(range(tours.size))
-    return tours[0], after
+    assert sorted(after) == list(range(len(graph.neighbours)))
+    return before, after
 
 
 @given(st.sampled_from(KINDS), st.integers(30, 200), st.integers(0, 999))
