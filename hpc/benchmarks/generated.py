@@ -7,6 +7,7 @@ from numpy.random import RandomState
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial import Delaunay
+from scipy.spatial.distance import cdist
 
 from island_iaeda.arrays import Array
 
@@ -15,6 +16,8 @@ PITCH = 10
 MACHINES = 50
 JUNCTIONS = 10
 """For each stop."""
+CLUSTER = 50
+"""Cities in one."""
 
 
 def _grid(random: RandomState, cities: int) -> Array:
@@ -50,12 +53,21 @@ def _roads(random: RandomState, cities: int) -> Array:
     return np.rint(routes[:, :cities]).astype(int)
 
 
+def _towns(random: RandomState, cities: int) -> Array:
+    """Clusters far apart. Each way is longer than the straight line by up to a fifth."""
+    centres = 1e5 * random.random_sample((math.ceil(cities / CLUSTER), 2))
+    points = centres[random.randint(len(centres), size=cities)] + random.normal(0, 1e3, (cities, 2))
+    detours = random.uniform(1, 1.2, (cities, cities))
+    return np.rint(cdist(points, points) * detours).astype(int)
+
+
 KINDS = {
     "grid": _grid,
     "asymmetric": _asymmetric,
     "symmetric": _symmetric,
     "flow-shop": _flow_shop,
     "roads": _roads,
+    "towns": _towns,
 }
 
 

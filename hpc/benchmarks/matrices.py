@@ -13,7 +13,7 @@ from hpc.benchmarks.runner import US, Run, Runner, one_a_core, timed
 from hpc.benchmarks.side_by_side import EXIT_SECONDS
 from hpc.benchmarks.table import Table
 
-KINDS = ("asymmetric:1000", "flow-shop:800", "symmetric:3000", "roads:1000")
+KINDS = ("asymmetric:1000", "flow-shop:800", "symmetric:3000", "roads:1000", "towns:1000")
 LKH_SECONDS = 20
 
 
