@@ -52,13 +52,33 @@ def candidate_neighbours(distances: Distances, nodes: int, real_nodes: int) -> I
 
 def _offers(distances: Distances, nodes: int) -> list[Offers]:
     if len(distances.points):
-        solid, flat = _embeddings(distances.metric, distances.points[:nodes])
-        triangulation = _delaunay(flat)  # first, since it takes the most memory
-        return [_by_row(_nearest_points(solid, NEAREST)), triangulation]
+        return _offers_of_points(distances.metric, distances.points[:nodes])
     nearest = _by_row(nearest_in_matrix(distances, np.zeros(nodes, np.int64))[:, : CANDIDATES - 2])
     if distances.metric == Metric.DIRECTED:
         return [nearest]
     return [nearest, _tree(distances.matrix[:nodes, :nodes])]
+
+
+def _offers_of_points(metric: int, points: Floats) -> list[Offers]:
+    """Many cities at one place would have only each other. So they are offered as a path, and only
+    its two ends have candidates elsewhere. A layout puts such cities side by side."""
+    is_as_next = (points[:-1] == points[1:]).all(axis=1)
+    inner = 1 + np.flatnonzero(is_as_next[:-1] & is_as_next[1:])
+    if not len(inner):
+        return _offers_by_place(metric, points)
+    offers = [(inner + a, inner + b) for a, b in ((0, -1), (0, 1), (-1, 0), (1, 0))]
+    outer = np.delete(np.arange(len(points)), inner)
+    for takers, offered in _offers_by_place(metric, points[outer]):
+        a, b = outer[takers], outer[offered]
+        is_kept = (abs(a - b) == 1) | (points[a] != points[b]).any(axis=1)
+        offers.append((a[is_kept], b[is_kept]))
+    return offers
+
+
+def _offers_by_place(metric: int, points: Floats) -> list[Offers]:
+    solid, flat = _embeddings(metric, points)
+    triangulation = _delaunay(flat)  # first, since it takes the most memory
+    return [_by_row(_nearest_points(solid, NEAREST)), triangulation]
 
 
 def _by_row(table: Array) -> Offers:
@@ -103,7 +123,7 @@ def _delaunay(points: Floats) -> Offers:
     from scipy.spatial import Delaunay
 
     if len(points) <= NEAREST + 1:
-        return np.zeros(0), np.zeros(0)
+        return ints(0), ints(0)
     return _from_sparse(*Delaunay(_jitter(points), qhull_options="QJ Qbb").vertex_neighbor_vertices)
 
 
