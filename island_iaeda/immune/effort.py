@@ -1,4 +1,6 @@
-"""How many tries each operator gets in a turn."""
+"""How many tries each operator gets in a turn, and how long that may take."""
+
+from enum import Enum, auto
 
 from island_iaeda.immune.maturation import Effort
 from island_iaeda.immune.sizing import clip
@@ -13,7 +15,8 @@ E_SET_CITIES = 12_000
 """Nor has a population more tries than antibodies, for each so many cities: a small one gains more
 from growing."""
 CHORDS = 0.5
-"""The chance that a long cycle's chords are tried. All of them take up to a third of the time."""
+"""The chance that a long cycle's chords are tried. All of them take up to a third of the time.
+At asymmetric costs they take three quarters, for almost no gain, and so none is tried."""
 WALKS = 0.01
 KICKS = 0.002
 """Tries in a turn for each city, at an epoch's end. Early on, donors offer more for less."""
@@ -22,13 +25,32 @@ WITHOUT_GEOMETRY = 20
 So this factor moves effort from the one to the other."""
 FEWEST_TRIANGLES = 0.25
 """Of cities whose two nearest are near each other, if there is a geometry."""
+SECONDS_PER_CITY = 1.3e-7
+ASYMMETRIC_TURN = 6
+"""The time of one antibody's turn, and the factor on it at asymmetric costs."""
 
 
-def has_geometry(graph: Graph) -> bool:
+class Costs(Enum):
+    """The kinds of cost that call for different efforts."""
+
+    GEOMETRIC = auto()
+    AS_IF_RANDOM = auto()
+    ASYMMETRIC = auto()
+
+
+def kind_of_costs(graph: Graph) -> Costs:
+    if graph.distances.metric == Metric.DIRECTED:
+        return Costs.ASYMMETRIC
     if graph.distances.metric != Metric.EXPLICIT:
-        return True
+        return Costs.GEOMETRIC
     first, second = graph.neighbours[:, 0], graph.neighbours[:, 1:2]
-    return bool((graph.neighbours[first] == second).any(axis=1).mean() >= FEWEST_TRIANGLES)
+    triangles = (graph.neighbours[first] == second).any(axis=1).mean()
+    return Costs.GEOMETRIC if triangles >= FEWEST_TRIANGLES else Costs.AS_IF_RANDOM
+
+
+def guess_turn_seconds(cities: int, costs: Costs) -> float:
+    """It serves until the first epoch has measured a turn."""
+    return SECONDS_PER_CITY * cities * (ASYMMETRIC_TURN if costs == Costs.ASYMMETRIC else 1)
 
 
 def merging_effort(cities: int) -> Effort:
@@ -36,14 +58,14 @@ def merging_effort(cities: int) -> Effort:
 
 
 def effort_at(
-    progress: float, cities: int, population: int, geometric: bool, settings: Settings
+    progress: float, cities: int, population: int, costs: Costs, settings: Settings
 ) -> Effort:
     """For a population that has come this far through its epoch."""
-    shift = 1 if geometric else WITHOUT_GEOMETRY
+    shift = WITHOUT_GEOMETRY if costs == Costs.AS_IF_RANDOM else 1
     e_sets = clip(E_SETS * cities, FEWEST_E_SETS, MOST_E_SETS)
     return Effort(
         e_sets=float(min(e_sets, population * max(cities / E_SET_CITIES, 1))),
-        chords=CHORDS * settings.sampling * shift,
+        chords=0.0 if costs == Costs.ASYMMETRIC else CHORDS * settings.sampling * shift,
         walks=WALKS * settings.sampling * shift * progress * cities,
         kicks=KICKS * settings.hypermutation / shift * progress * cities,
     )

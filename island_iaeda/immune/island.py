@@ -21,7 +21,7 @@ from island_iaeda.arrays import Array, Counts, Ints, Longs, ints
 from island_iaeda.bounds.ascent import Ascent
 from island_iaeda.errors import InputError
 from island_iaeda.immune import apoptosis
-from island_iaeda.immune.effort import effort_at, has_geometry, merging_effort
+from island_iaeda.immune.effort import effort_at, kind_of_costs, merging_effort
 from island_iaeda.immune.epoch import ELITIST, Epoch, Phase, PopulationSummary
 from island_iaeda.immune.exact import Proof, is_worth_a_try, try_exact_methods
 from island_iaeda.immune.memory_cell import MemoryCell
@@ -57,8 +57,8 @@ class ImmuneIsland:
         self._random = new_random(settings.seed, rank)
         sizing = Sizing(cities, len(graph.distances.matrix) > 0, settings.population, budget)
         estimate = Ascent(graph).estimate() if graph.prices.any() else 0  # while memory is free
-        self._schedule = Schedule(sizing, budget, estimate)
-        self._whole, self._geometric = Operators(graph, self._random), has_geometry(graph)
+        self._whole, self._costs = Operators(graph, self._random), kind_of_costs(graph)
+        self._schedule = Schedule(sizing, budget, estimate, self._costs)
         self._memory, self._proof = MemoryCell(self._whole), Proof.UNTRIED
         if (
             is_worth_a_try(graph)
@@ -172,7 +172,7 @@ class ImmuneIsland:
             population.renew_duplicates(turns)
         cities = population.operators.cities
         if epoch.progress < ELITIST:
-            effort = effort_at(epoch.progress, cities, epoch.size, self._geometric, settings)
+            effort = effort_at(epoch.progress, cities, epoch.size, self._costs, settings)
             population.mature(turns, epoch, effort)
         else:
             population.merge_into_elite(turns, merging_effort(cities))

@@ -11,6 +11,7 @@ Every island holds the same schedule, and plans it from the same reports.
 import math
 
 from island_iaeda.algorithm import Budget
+from island_iaeda.immune.effort import Costs, guess_turn_seconds
 from island_iaeda.immune.epoch import CONSENSUS, HOTTEST, Epoch, Phase, PopulationSummary
 from island_iaeda.immune.exact import Proof
 from island_iaeda.immune.sizing import (
@@ -33,8 +34,6 @@ JOINING_CITIES = 5000
 """From this size, it joins a population on the whole problem too, unless the last pass gained
 nothing. Other epochs are independent, so they can confirm each other."""
 
-SECONDS_PER_CITY = 1.3e-7
-"""For one antibody's turn. A guess, until the first epoch has measured it."""
 MERGE_TURNS = 30
 """A merge takes about as long as this many turns."""
 SEEDING_SHARE = 0.3
@@ -65,10 +64,10 @@ CHEAP = 170_000
 
 
 class Schedule:
-    def __init__(self, sizing: Sizing, budget: Budget, estimate: float) -> None:
+    def __init__(self, sizing: Sizing, budget: Budget, estimate: float, costs: Costs) -> None:
         """`estimate` is a length a little under the optimum, or 0 if none is known."""
         self._estimate = estimate
-        self.epoch = Epoch(turn_seconds=SECONDS_PER_CITY * sizing.cities)
+        self.epoch = Epoch(turn_seconds=guess_turn_seconds(sizing.cities, costs))
         self._sizing, self._cities = sizing, sizing.cities
         self._limits, self._islands = budget.limits, budget.islands
         self._settled = sizing.population or clip(

@@ -7,7 +7,7 @@ import pytest
 from island_iaeda import InputError, Problem, check, load, solve
 from island_iaeda.algorithm import Budget, Exchange
 from island_iaeda.immune.apoptosis import duplicates
-from island_iaeda.immune.effort import has_geometry
+from island_iaeda.immune.effort import Costs, kind_of_costs
 from island_iaeda.immune.island import ImmuneIsland
 from island_iaeda.immune.memory_cell import MemoryCell
 from island_iaeda.immune.operators import Operators
@@ -149,7 +149,8 @@ def test_a_longer_limit_goes_on_after_the_last_moments_were_spent_on_kicks():
     assert "region 1" in resumed.activity().phase and resumed.best_length <= island.best_length
 
 
-def test_a_matrix_of_points_has_a_geometry_and_a_random_one_has_none():
+def test_matrices_of_points_of_random_costs_and_of_asymmetric_costs_are_told_apart():
     random = np.random.default_rng(0).random((300, 300))
-    assert has_geometry(graph_of(instance_of_kind("matrix", 300)))
-    assert not has_geometry(graph_of(random + random.T))
+    assert kind_of_costs(graph_of(instance_of_kind("matrix", 300))) == Costs.GEOMETRIC
+    assert kind_of_costs(graph_of(random + random.T)) == Costs.AS_IF_RANDOM
+    assert kind_of_costs(graph_of(random)) == Costs.ASYMMETRIC

@@ -6,6 +6,7 @@ import itertools
 import pytest
 
 from island_iaeda.algorithm import Budget
+from island_iaeda.immune.effort import Costs
 from island_iaeda.immune.epoch import Phase, PopulationSummary
 from island_iaeda.immune.schedule import Schedule
 from island_iaeda.immune.sizing import Sizing
@@ -15,13 +16,20 @@ CITIES = 100_000
 
 
 def epochs(
-    *limits, turn_seconds=0.015, islands=2, memory=2**34, cities=CITIES, gain=1, target=None
+    *limits,
+    turn_seconds=0.015,
+    islands=2,
+    memory=2**34,
+    cities=CITIES,
+    gain=1,
+    target=None,
+    costs=Costs.GEOMETRIC,
 ):
     """Each epoch as it ends, all but the first with this gain. Further limits resume it."""
     now, generation, ended, epoch = 0.0, 0, [], None
     for limit in limits:
         budget = Budget(Limits(time_limit=limit, target=target), islands, memory)
-        schedule = Schedule(Sizing(cities, False, None, budget), budget, 0)
+        schedule = Schedule(Sizing(cities, False, None, budget), budget, 0, costs)
         epoch = schedule.epoch = epoch or schedule.epoch
         while now < limit and not schedule.finished:
             length = 10**9 - bool(ended) - gain * len(ended)
@@ -42,6 +50,11 @@ def epochs(
 @pytest.mark.parametrize("limit", [30, 600, 43_200])
 def test_an_epoch_ends_near_the_deadline_on_fast_and_slow_machines(limit, turn_seconds):
     assert 0.95 * limit < epochs(limit, turn_seconds=turn_seconds)[-1].steered <= 1.01 * limit
+
+
+def test_the_dear_turns_of_asymmetric_costs_leave_the_first_epoch_its_generations():
+    first = epochs(10, turn_seconds=0.002, islands=1, cities=2000, costs=Costs.ASYMMETRIC)[0]
+    assert first.steered_generation - first.first_generation >= 40
 
 
 def test_more_time_buys_a_larger_population_until_memory_runs_out():
