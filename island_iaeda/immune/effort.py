@@ -16,7 +16,7 @@ E_SET_CITIES = 12_000
 from growing."""
 CHORDS = 0.5
 """The chance that a long cycle's chords are tried. All of them take up to a third of the time.
-At asymmetric costs they take three quarters, for almost no gain, and so none is tried."""
+On one-way roads they took three quarters, for almost no gain, so asymmetric costs get none."""
 WALKS = 0.01
 KICKS = 0.002
 """Tries in a turn for each city, at an epoch's end. Early on, donors offer more for less."""

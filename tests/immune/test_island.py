@@ -7,7 +7,7 @@ import pytest
 from island_iaeda import InputError, Problem, check, load, solve
 from island_iaeda.algorithm import Budget, Exchange
 from island_iaeda.immune.apoptosis import duplicates
-from island_iaeda.immune.effort import Costs, kind_of_costs
+from island_iaeda.immune.effort import Costs, effort_at, kind_of_costs
 from island_iaeda.immune.island import ImmuneIsland
 from island_iaeda.immune.memory_cell import MemoryCell
 from island_iaeda.immune.operators import Operators
@@ -154,3 +154,8 @@ def test_matrices_of_points_of_random_costs_and_of_asymmetric_costs_are_told_apa
     assert kind_of_costs(graph_of(instance_of_kind("matrix", 300))) == Costs.GEOMETRIC
     assert kind_of_costs(graph_of(random + random.T)) == Costs.AS_IF_RANDOM
     assert kind_of_costs(graph_of(random)) == Costs.ASYMMETRIC
+
+
+def test_only_asymmetric_costs_get_no_chords():
+    efforts = {costs: effort_at(0.5, 1000, 50, costs, Settings(seed=1)) for costs in Costs}
+    assert [costs for costs, effort in efforts.items() if not effort.chords] == [Costs.ASYMMETRIC]
