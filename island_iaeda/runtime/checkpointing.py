@@ -1,6 +1,7 @@
 """When and how the islands save a run and take it up again. Every method is collective."""
 
 import collections
+import math
 
 from island_iaeda.algorithm import Island
 from island_iaeda.arrays import Floats, Ints
@@ -40,6 +41,8 @@ class Checkpointing:
         state = transfer.deal(reader, world)
         migrate(state, world.broadcast(reader and reader.version), self._setup.settings.algorithm)
         tour = world.broadcast_array(reader.head.tour if reader else None)
+        if world.broadcast(reader and reader.head.limits != self._setup.limits):
+            self._due = -math.inf  # or a kill would leave the old limits, perhaps as finished
         if reader:
             reader.close()  # or the file's space stays taken after it is replaced
         self._history = History(state.private.pop("history"))

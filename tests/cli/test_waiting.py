@@ -38,6 +38,18 @@ def test_resume_needs_only_the_checkpoint_and_extends_a_finished_run():
     assert longest["seconds"] >= limit and longest["length"] <= longer["length"]
 
 
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_new_limit_is_saved_at_once_so_that_a_kill_does_not_lose_it(ranks):
+    solve("uniform:3000", generations=3, checkpoint="run.h5")
+    process = start("resume", "run.h5", "--time-limit", "1h", ranks=ranks)
+    try:
+        wait_until(lambda: status()["limits"]["time_limit"] == 3600)
+    finally:
+        kill(process)
+    wait_until(lambda: status()["state"] != "running")  # the ranks may outlive their launcher
+    assert status()["state"] == "killed"
+
+
 def test_resume_refuses_more_ranks_than_the_population_can_serve():
     solve("uniform:100", generations=2, population=5, checkpoint="run.h5")
     done = run("resume", "run.h5", ranks=3)
