@@ -1,5 +1,6 @@
 """Names for the array types that kernels take. numba compiles once for each, so they are exact."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
@@ -16,6 +17,7 @@ NONE = -1
 """Stands where an array of cities has no city."""
 BLOCK = 2**16
 """Entries of a matrix that are worked on at once, so that no temporary is as large as it is."""
+CACHE_LINE = 64
 
 Make: TypeAlias = Callable[[tuple[int, ...], Callable[[Longs], None]], Longs]
 """Makes an array of a shape, and has a function fill it. Ranks may share the result."""
@@ -23,6 +25,14 @@ Make: TypeAlias = Callable[[tuple[int, ...], Callable[[Longs], None]], Longs]
 
 def ints(*shape: int, fill: int = 0) -> Ints:
     return np.full(shape, fill, np.int32)
+
+
+def aligned(shape: tuple[int, ...], dtype: type, fill: int = 0) -> Array:
+    """An array that starts on a cache line, so that its rows lie in as few as they can."""
+    size = math.prod(shape)
+    room: Array = np.full(size + CACHE_LINE, fill, dtype)
+    skipped = -room.ctypes.data % CACHE_LINE // room.itemsize
+    return room[skipped : skipped + size].reshape(shape)
 
 
 def counter() -> Longs:

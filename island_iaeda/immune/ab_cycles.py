@@ -52,29 +52,39 @@ def cycle_at(cycles: ABCycles, cycle: int) -> Ints:
 @inline
 def _find_differences(tour: Tour, donor: Ints, cycles: ABCycles) -> int:
     """Fill `cycles.unused`, and list in `tour.spare` the cities at which the tours differ."""
-    unused, found = cycles.unused, 0
+    unused, links, found = cycles.unused, tour.links, 0
     before, city = donor[len(donor) - 1], donor[0]
     for k in range(len(donor)):
         after = donor[k + 1 if k + 1 < len(donor) else 0]
-        a, b = tour.links[city, 0], tour.links[city, 1]
-        if (a + b != before + after) | (a * b != before * after):
-            unused[city, 0] = NONE if (a == before) | (a == after) else a
-            unused[city, 1] = NONE if (b == before) | (b == after) else b
-            unused[city, 2] = NONE if (before == a) | (before == b) else before
-            unused[city, 3] = NONE if (after == a) | (after == b) else after
-            tour.spare[found] = city
-            found += 1
+        a, b = links[unsigned(city), 0], links[unsigned(city), 1]
+        tour.spare[unsigned(found)] = k
+        found += (a + b != before + after) | (a * b != before * after)
         before, city = city, after
+    for j in range(found):
+        k = tour.spare[j]
+        before, after = donor[k - 1], donor[k + 1 - len(donor)]
+        tour.spare[j] = city = donor[unsigned(k)]
+        a, b = links[unsigned(city), 0], links[unsigned(city), 1]
+        unused[unsigned(city), 0] = _unless_among(a, before, after)
+        unused[unsigned(city), 1] = _unless_among(b, before, after)
+        unused[unsigned(city), 2] = _unless_among(before, a, b)
+        unused[unsigned(city), 3] = _unless_among(after, a, b)
     return found
 
 
 @inline
+def _unless_among(city: int, a: int, b: int) -> int:
+    return city | NONE * ((city == a) | (city == b))
+
+
+@inline
 def _take_edge(unused: Ints, city: int, kind: int, random: Random) -> int:
-    column = 2 * kind + below(random, 2)
-    column ^= 1 if unused[city, column] == NONE else 0
-    other = unused[city, column]
-    unused[city, column] = NONE
-    unused[other, 2 * kind + (0 if unused[other, 2 * kind] == city else 1)] = NONE
+    here, column = unsigned(city), 2 * kind + below(random, 2)
+    column ^= unused[here, unsigned(column)] == NONE
+    other = unused[here, unsigned(column)]
+    unused[here, unsigned(column)] = NONE
+    there = unsigned(other)
+    unused[there, unsigned(2 * kind + (unused[there, unsigned(2 * kind)] != city))] = NONE
     return other
 
 
@@ -83,9 +93,9 @@ def _cut_off(cycles: ABCycles, cycle: int, first: int, end: int) -> None:
     """Make `path[first:end]` a cycle, turned so that it starts with an edge of the recipient."""
     out = cycles.starts[cycle]
     for k in range(first + 1, end):
-        city = cycles.path[k]
+        city = unsigned(cycles.path[unsigned(k)])
         cycles.reached[city, k & 1] = NONE
-        cycles.cities[out + k - first - (first & 1)] = city
+        cycles.cities[unsigned(out + k - first - (first & 1))] = city
         cycles.through[city] = cycle
     cycles.cities[out + (end - first - 1) * (first & 1)] = cycles.path[first]
     cycles.through[cycles.path[first]] = cycle
@@ -96,7 +106,8 @@ def _cut_off(cycles: ABCycles, cycle: int, first: int, end: int) -> None:
 def decompose(tour: Tour, donor: Ints, cycles: ABCycles, random: Random) -> None:
     """Fill `cycles`, leaving nothing of the last pair of tours."""
     for k in range(cycles.starts[cycles.found[0]]):
-        cycles.through[cycles.cities[k]] = cycles.leaving[cycles.cities[k]] = NONE
+        city = unsigned(cycles.cities[k])
+        cycles.through[city] = cycles.leaving[city] = NONE
     differing, count = _find_differences(tour, donor, cycles), 0
     for k in range(differing):
         start = tour.spare[k]
@@ -105,9 +116,10 @@ def decompose(tour: Tour, donor: Ints, cycles: ABCycles, random: Random) -> None
         while depth > 0 or max(cycles.unused[start, 0], cycles.unused[start, 1]) != NONE:
             city = _take_edge(cycles.unused, city, depth & 1, random)
             depth += 1
-            earlier = cycles.reached[city, depth & 1]
+            earlier = cycles.reached[unsigned(city), depth & 1]
             if earlier == NONE:
-                cycles.path[depth], cycles.reached[city, depth & 1] = city, depth
+                cycles.path[unsigned(depth)] = city
+                cycles.reached[unsigned(city), depth & 1] = depth
             else:
                 _cut_off(cycles, count, earlier, depth)
                 count, depth = count + 1, earlier

@@ -13,11 +13,10 @@ from island_iaeda.immune.ab_cycles import ABCycles
 from island_iaeda.immune.clone import Clone, fits, try_edit
 from island_iaeda.immune.edit import LARGEST_EDIT, begin
 from island_iaeda.immune.merits import Merits
-from island_iaeda.immune.selection import Selection, merit_of
+from island_iaeda.immune.selection import Selection, merit_of, weigh_addition
 from island_iaeda.immune.tour import linked
 from island_iaeda.jit import helper, inline, unsigned
 from island_iaeda.jit.random import Random, uniform
-from island_iaeda.model.counts import loss_on_adding
 from island_iaeda.model.pbil import Model
 from island_iaeda.model.sampling import is_drawn
 from island_iaeda.problem.graph import Graph
@@ -112,7 +111,7 @@ def try_chords(
             for k in range(count):
                 first, last, gain, loss = _stretch(graph, cycles, merits, cycle, chords[k])
                 a, b = cities[last], cities[first]
-                loss += loss_on_adding(graph, selection.counts, a, b)
+                loss += weigh_addition(graph, selection, a, b)[1]
                 merit = merit_of(selection, gain, loss)
                 if merit < 0 or not is_drawn(graph, model, a, b, random):
                     continue

@@ -15,7 +15,7 @@ from island_iaeda.immune.edit import (
     trace,
     undo,
 )
-from island_iaeda.immune.refinement import join_subtours
+from island_iaeda.immune.refinement import Joins, join_subtours, new_joins
 from island_iaeda.immune.selection import Selection, select
 from island_iaeda.immune.tour import Tour, linked, new_tour
 from island_iaeda.jit import helper, inline
@@ -28,10 +28,11 @@ class Clone(NamedTuple):
     tour: Tour
     edit: Edit
     segments: Segments
+    joins: Joins
 
 
 def new_clone(cities: int) -> Clone:
-    return Clone(new_tour(cities, LARGEST_EDIT), new_edit(), new_segments(cities))
+    return Clone(new_tour(cities, LARGEST_EDIT), new_edit(), new_segments(cities), new_joins())
 
 
 @inline
@@ -51,10 +52,10 @@ def fits(tour: Tour, cycle: Ints) -> bool:
 @inline
 def can_join(clone: Clone, cycle: Ints, subtour: int) -> bool:
     """Has this cycle cities in and out of the subtour, and can it be added to the traced edit?"""
-    tour, edit, segments = clone
-    inside = subtour_of(tour, edit, segments, cycle[0]) == subtour
+    tour, edit, segments, _ = clone
+    inside = subtour_of(tour, segments, cycle[0]) == subtour
     for k in range(2, len(cycle), 2):
-        if (subtour_of(tour, edit, segments, cycle[k]) == subtour) != inside:
+        if (subtour_of(tour, segments, cycle[k]) == subtour) != inside:
             room = 2 * edit.size[0] + len(cycle) <= LARGEST_EDIT
             return room and fits(tour, cycle) and not _holds(edit, cycle)
     return False
@@ -69,14 +70,27 @@ def _holds(edit: Edit, cycle: Ints) -> bool:
     return found
 
 
-@helper
+@inline
 def try_edit(graph: Graph, clone: Clone, selection: Selection, gain: int, merit: float) -> int:
     """Refine the clone's edit, and keep or undo it. Returns its true gain, or REJECTED."""
-    tour, edit, segments = clone
-    subtours, smallest = trace(tour, edit, segments)
+    traced = trace(clone.tour, clone.edit, clone.segments)
+    return try_traced_edit(graph, clone, traced, selection, gain, merit)
+
+
+@helper
+def try_traced_edit(
+    graph: Graph,
+    clone: Clone,
+    traced: tuple[int, int],
+    selection: Selection,
+    gain: int,
+    merit: float,
+) -> int:
+    """The same, given what `trace` returned."""
+    tour, edit, segments, joins = clone
     rewire(tour, edit)
-    if subtours > 1:
-        gain += join_subtours(graph, tour, edit, segments, smallest, int(merit))
+    if traced[0] > 1:
+        gain += join_subtours(graph, tour, edit, segments, joins, traced, int(merit))
     if select(graph, selection, edit, gain):
         commit(tour, edit, segments)
         return gain

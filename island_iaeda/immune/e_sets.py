@@ -10,7 +10,7 @@ Source: the block strategies of EAX (Nagata and Kobayashi, 2013) have the same a
 
 from island_iaeda.arrays import NONE, Floats
 from island_iaeda.immune.ab_cycles import LONGEST_PARTNER, ABCycles, cycle_at
-from island_iaeda.immune.clone import Clone, can_join, fits, try_edit
+from island_iaeda.immune.clone import Clone, can_join, fits, try_traced_edit
 from island_iaeda.immune.edit import LARGEST_EDIT, append_cycle, begin, trace
 from island_iaeda.immune.merits import Merits
 from island_iaeda.immune.refinement import gather_near_cuts
@@ -50,7 +50,7 @@ def _way_out(
     random: Random,
 ) -> int:
     """The cycle of most merit, give or take the noise, that is partly in the subtour."""
-    tour, edit, segments = clone
+    tour, edit, segments, _ = clone
     size = segments.cities[subtour]
     small = size < cycles.found[0]  # then a walk round it is quicker than a pass over all cycles
     best, best_score = NONE, 0.0
@@ -88,8 +88,8 @@ def try_e_sets(
             continue
         begin(clone.edit, cycle_at(cycles, root))
         noise = merit * 2.0 ** (below(random, 6) - 1)  # from nearly greedy to nearly blind
+        subtours, smallest = trace(clone.tour, clone.edit, clone.segments)
         for _ in range(LARGEST_E_SET):
-            subtours, smallest = trace(clone.tour, clone.edit, clone.segments)
             if subtours == 1 or (selection.counted and merit < -DEEPEST_LOSS * merits[root]):
                 break
             other = _way_out(clone, cycles, merits, smallest, longest, noise, random)
@@ -97,6 +97,8 @@ def try_e_sets(
                 break
             append_cycle(clone.edit, cycle_at(cycles, other))
             gain, merit = gain + gains[other], merit + merits[other]
+            subtours, smallest = trace(clone.tour, clone.edit, clone.segments)
         if merit >= 0:
-            gained += max(try_edit(graph, clone, selection, gain, merit), 0)
+            outcome = try_traced_edit(graph, clone, (subtours, smallest), selection, gain, merit)
+            gained += max(outcome, 0)
     return gained

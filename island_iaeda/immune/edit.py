@@ -17,7 +17,8 @@ from typing import NamedTuple
 from island_iaeda.arrays import NONE, Ints, Longs, counter, ints
 from island_iaeda.immune.tour import Tour, beside, position, rearrange, relink, side, split, tidy
 from island_iaeda.jit import helper, inline, unsigned
-from island_iaeda.jit.simd import ROW, count_below
+from island_iaeda.jit.hints import never_inline
+from island_iaeda.jit.simd import ROW, bisect, count_below
 
 LARGEST_EDIT = 1024
 """Edges removed by one edit. Operators give up on an edit that would grow past it."""
@@ -32,8 +33,9 @@ class Edit(NamedTuple):
 class Segments(NamedTuple):
     """What `trace` finds out about an edit."""
 
+    size: Longs  # of the edit then; joins add to it
     cuts: Ints  # [segment]: the position of its last city
-    subtour: Ints  # [segment]: the lowest segment of its subtour
+    subtour: Ints  # [segment]: the one segment that stands for its subtour
     cities: Ints  # [subtour]: how many it holds
     ending_at: Ints  # [city]: its segment, for the ends of removed edges only
     ties: Ints  # [segment, 2]: one of the two segments that it is tied to, and their sum
@@ -47,9 +49,9 @@ def new_edit() -> Edit:
 
 
 def new_segments(cities: int) -> Segments:
-    cuts, subtour, sizes, shifts, signs = ints(5, LARGEST_EDIT)
+    cuts, subtour, sizes, shifts, signs = ints(5, LARGEST_EDIT + ROW)
     ties, unsorted = ints(LARGEST_EDIT, 2), ints(3, LARGEST_EDIT + ROW)
-    return Segments(cuts, subtour, sizes, ints(cities), ties, unsorted, shifts, signs)
+    return Segments(counter(), cuts, subtour, sizes, ints(cities), ties, unsorted, shifts, signs)
 
 
 @inline
@@ -87,27 +89,16 @@ def begin(edit: Edit, cycle: Ints) -> None:
 
 
 @inline
-def segment_at(segments: Segments, count: int, place: int) -> int:
-    """The segment that holds a position: a binary search with no branch to mispredict."""
-    low, span = 0, count
-    while span > 1:
-        half = span >> 1
-        low += half if segments.cuts[unsigned(low + half - 1)] < place else 0
-        span -= half
-    low += 1 if segments.cuts[unsigned(low)] < place else 0
-    return low if low < count else 0
+def segment_length(tour: Tour, segments: Segments, segment: int) -> int:
+    wraps = segment == 0
+    before = segments.cuts[unsigned(segment - 1 + wraps * segments.size[0])]
+    return segments.cuts[unsigned(segment)] - before + wraps * len(tour.base)
 
 
 @inline
-def segment_length(tour: Tour, segments: Segments, count: int, segment: int) -> int:
-    if segment == 0:
-        return segments.cuts[0] + len(tour.base) - segments.cuts[count - 1]
-    return segments.cuts[unsigned(segment)] - segments.cuts[unsigned(segment - 1)]
-
-
-@inline
-def subtour_of(tour: Tour, edit: Edit, segments: Segments, city: int) -> int:
-    return segments.subtour[unsigned(segment_at(segments, edit.size[0], position(tour, city)))]
+def subtour_of(tour: Tour, segments: Segments, city: int) -> int:
+    segment = bisect(segments.cuts, segments.size[0], position(tour, city))
+    return segments.subtour[unsigned(segment * (segment < segments.size[0]))]
 
 
 @inline
@@ -121,7 +112,8 @@ def _sort_cuts(tour: Tour, edit: Edit, segments: Segments) -> None:
         unsorted[0, k] = at_a if forward else at_b
         unsorted[1, k], unsorted[2, k] = a if forward else b, b if forward else a
     for k in range(ROW):
-        unsorted[0, unsigned(count + k)] = len(tour.base)
+        unsorted[0, unsigned(count + k)] = segments.cuts[unsigned(count + k)] = len(tour.base)
+    segments.size[0] = count
     for k in range(count):
         cut, a, b = unsorted[0, k], unsorted[1, k], unsorted[2, k]
         place = count_below(unsorted, count, cut)
@@ -146,23 +138,37 @@ def _tie_segments(edit: Edit, segments: Segments) -> None:
 @helper
 def trace(tour: Tour, edit: Edit, segments: Segments) -> tuple[int, int]:
     """Find the subtours that the edit leaves. Returns how many, and the smallest."""
+    never_inline()
     _sort_cuts(tour, edit, segments)
     _tie_segments(edit, segments)
-    count, ties = edit.size[0], segments.ties
+    ties = segments.ties
     subtours = smallest = 0
-    for first in range(count):
+    for first in range(edit.size[0]):
         if segments.subtour[first] != NONE:
             continue
         before, segment, cities = ties[first, 0], first, 0
         while True:
             segments.subtour[unsigned(segment)] = first
-            cities += segment_length(tour, segments, count, segment)
+            cities += segment_length(tour, segments, segment)
             before, segment = segment, ties[unsigned(segment), 1] - before
             if segment == first:
                 break
         segments.cities[first], subtours = cities, subtours + 1
         smallest = first if cities < segments.cities[smallest] else smallest
     return subtours, smallest
+
+
+@inline
+def merge_subtours(segments: Segments, merged: int, kept: int) -> int:
+    """Note that a join has made two subtours one. Returns the smallest that is left."""
+    subtour, cities, smallest = segments.subtour, segments.cities, kept
+    cities[kept] += cities[merged]
+    for k in range(segments.size[0]):
+        subtour[k] = kept if subtour[k] == merged else subtour[k]
+    for k in range(segments.size[0]):
+        if (subtour[k] == k) & (cities[k] < cities[unsigned(smallest)]):
+            smallest = k
+    return smallest
 
 
 @inline
@@ -180,7 +186,7 @@ def rewire(tour: Tour, edit: Edit) -> None:
 
 @inline
 def undo(tour: Tour, edit: Edit) -> None:
-    """Give a rewired tour its parent's links again. The edit must be traced."""
+    """Give a rewired tour its parent's links again. Removed edges must point forward."""
     for k in range(edit.size[0]):
         a, b = edit.removed[k, 0], edit.removed[k, 1]
         tour.links[a, side(tour, a, True)] = b
@@ -190,6 +196,9 @@ def undo(tour: Tour, edit: Edit) -> None:
 @helper
 def commit(tour: Tour, edit: Edit, segments: Segments) -> None:
     """Bring positions into line with the links. The edit must be traced and leave one tour."""
+    never_inline()
+    if segments.size[0] < edit.size[0]:  # joins have made more cuts
+        _sort_cuts(tour, edit, segments)
     count, cuts = edit.size[0], segments.cuts
     city, free = edit.removed[0, 0], cuts[0] + 1
     entry = beside(tour, city, True)

@@ -54,7 +54,7 @@ def _next_active(search: LocalSearch) -> int:
 @helper
 def make_move(clone: Clone, search: LocalSearch, journalled: bool) -> None:
     """Perform the clone's edit, and activate the cities that it touches."""
-    tour, edit, segments = clone
+    tour, edit, segments, _ = clone
     for k in range(edit.size[0]):
         a, b = edit.removed[k, 0], edit.removed[k, 1]
         activate(search, a)

@@ -11,9 +11,13 @@ import numpy as np
 
 from island_iaeda.arrays import Floats, Longs
 from island_iaeda.immune.ab_cycles import ABCycles
-from island_iaeda.immune.selection import Selection, losses_of, merit_of
+from island_iaeda.immune.selection import Selection, merit_of, weigh_addition, weigh_removal
 from island_iaeda.jit import helper, unsigned
-from island_iaeda.problem.graph import Graph, priced
+from island_iaeda.model.counts import prefetch_edges
+from island_iaeda.problem.graph import Graph
+
+AHEAD = 12
+"""Places from the edge being weighed to the one whose count is fetched."""
 
 
 class Merits(NamedTuple):
@@ -37,18 +41,23 @@ def new_merits(cities: int) -> Merits:
 
 @helper
 def weigh_cycles(graph: Graph, cycles: ABCycles, selection: Selection, merits: Merits) -> None:
-    cities = cycles.cities
+    """Most cycles are short, so one loop runs through all: each end would mispredict a branch."""
+    cities, starts = cycles.cities, cycles.starts
+    cycle, gain, loss = 0, 0, 0.0
+    places = starts[cycles.found[0]]
+    for place in range(0, places, 2):
+        ahead = min(place + AHEAD, places - 2)
+        prefetch_edges(graph, selection.counts, cities[unsigned(ahead)])
+        prefetch_edges(graph, selection.counts, cities[unsigned(ahead + 1)])
+        k, after, row = unsigned(place), unsigned(place + 1), unsigned(cycle)
+        start, goes_on = starts[row], place + 2 < starts[unsigned(cycle + 1)]
+        a, b, c = cities[k], cities[after], cities[unsigned(start + goes_on * (place + 2 - start))]
+        saved, freed = weigh_removal(graph, selection, a, b)
+        spent, crowded = weigh_addition(graph, selection, b, c)
+        merits.running_gains[k], merits.running_gains[after] = gain, gain + saved
+        merits.running_losses[k], merits.running_losses[after] = loss, loss + freed
+        gain, loss = gain + saved - spent, loss + freed + crowded
+        merits.gains[row], merits.losses[row] = gain, loss
+        cycle, gain, loss = cycle + 1 - goes_on, gain * goes_on, loss * goes_on
     for cycle in range(cycles.found[0]):
-        start, end = cycles.starts[cycle], cycles.starts[cycle + 1]
-        gain, loss = 0, 0.0
-        for place in range(start, end, 2):
-            k, after = unsigned(place), unsigned(place + 1)
-            a, b = cities[k], cities[after]
-            c = cities[unsigned(place + 2 if place + 2 < end else start)]
-            saved, spent = priced(graph, a, b), priced(graph, b, c)
-            freed, crowded = losses_of(graph, selection, a, b, c)
-            merits.running_gains[k], merits.running_gains[after] = gain, gain + saved
-            merits.running_losses[k], merits.running_losses[after] = loss, loss + freed
-            gain, loss = gain + saved - spent, loss + freed + crowded
-        merits.gains[cycle], merits.losses[cycle] = gain, loss
-        merits.merits[cycle] = merit_of(selection, gain, loss)
+        merits.merits[cycle] = merit_of(selection, merits.gains[cycle], merits.losses[cycle])

@@ -5,31 +5,34 @@ any length, so this is also Or-3opt, the only 3-opt move that asymmetric costs a
 Source: Or (1976).
 """
 
-from island_iaeda.arrays import NONE, Ints
-from island_iaeda.immune.tour import Tour, beside, linked, position, steps_to
-from island_iaeda.jit import inline
-from island_iaeda.problem.candidates import CANDIDATES
-from island_iaeda.problem.graph import Graph, priced, saving
+from island_iaeda.arrays import Ints
+from island_iaeda.immune.tour import Tour, beside, position, steps_to
+from island_iaeda.jit import inline, unsigned
+from island_iaeda.jit.simd import take_first
+from island_iaeda.problem.graph import (
+    Graph,
+    candidates_under,
+    priced,
+    saving,
+    unlinked_candidates_under,
+)
 
 
 @inline
 def find_or_opt(graph: Graph, tour: Tour, move: Ints, forward: bool) -> int:
     """Given t1 and t2 in `move`, close t2..t3 into a ring and open it elsewhere, for a gain."""
-    t1, t2 = move[0], move[1]
+    t1, t2 = move[0], unsigned(move[1])
     zero, first_gain = position(tour, t2), saving(graph, t1, t2)
-    for k in range(CANDIDATES):
-        t3, gain = graph.neighbours[t2, k], first_gain - graph.costs[t2, k]
-        if t3 == NONE or gain <= 0:
-            break
-        t4 = beside(tour, t3, forward)
-        if linked(tour, t2, t3):
-            continue
-        gain += saving(graph, t3, t4)
-        ring = steps_to(tour, zero, t3, forward)
-        for j in range(CANDIDATES):
-            t5, partial = graph.neighbours[t4, j], gain - graph.costs[t4, j]
-            if t5 == NONE or partial <= 0:
-                break
+    columns = unlinked_candidates_under(graph, tour.links, t2, first_gain)
+    while columns:
+        k, columns = take_first(columns)
+        t3 = graph.neighbours[t2, k]
+        t4 = unsigned(beside(tour, t3, forward))
+        gain = first_gain - graph.costs[t2, k] + saving(graph, t3, t4)
+        ring, openings = steps_to(tour, zero, t3, forward), candidates_under(graph, t4, gain)
+        while openings:
+            j, openings = take_first(openings)
+            t5, partial = unsigned(graph.neighbours[t4, j]), gain - graph.costs[t4, j]
             if steps_to(tour, zero, t5, forward) >= ring:
                 continue
             for i in range(2):

@@ -7,7 +7,7 @@ that fails alone is tried in a small E-set, with partners: nearby cycles that jo
 
 from island_iaeda.arrays import NONE
 from island_iaeda.immune.ab_cycles import LONGEST_PARTNER, ABCycles, cycle_at
-from island_iaeda.immune.clone import REJECTED, Clone, can_join, fits, try_edit
+from island_iaeda.immune.clone import REJECTED, Clone, can_join, fits, try_edit, try_traced_edit
 from island_iaeda.immune.edit import append_cycle, begin, trace
 from island_iaeda.immune.merits import Merits
 from island_iaeda.immune.refinement import gather_near_cuts
@@ -29,7 +29,7 @@ def _best_partner(
     clone: Clone, cycles: ABCycles, merits: Merits, subtour: int, floor: float
 ) -> int:
     """The nearby cycle of most merit, from `floor` up, that is partly in the subtour."""
-    tour, edit, segments = clone
+    tour, edit, segments, _ = clone
     best, previous = NONE, NONE
     for near in range(gather_near_cuts(tour, edit, segments, subtour, PARTNER_REACH)):
         other = cycles.through[tour.spare[near]]
@@ -46,11 +46,11 @@ def _try_with_partners(
     graph: Graph, clone: Clone, cycles: ABCycles, merits: Merits, selection: Selection, first: int
 ) -> int:
     """For a cycle that has failed alone. Returns the gain, or REJECTED."""
-    tour, edit, segments = clone
+    tour, edit, segments = clone.tour, clone.edit, clone.segments
     begin(edit, cycle_at(cycles, first))
     size, gain, merit = edit.size[0], merits.gains[first], merits.merits[first]
+    subtours, smallest = trace(tour, edit, segments)
     for _ in range(PARTNERS):
-        subtours, smallest = trace(tour, edit, segments)
         if subtours == 1:
             break
         partner = _best_partner(clone, cycles, merits, smallest, -merit)
@@ -58,7 +58,10 @@ def _try_with_partners(
             break
         append_cycle(edit, cycle_at(cycles, partner))
         gain, merit = gain + merits.gains[partner], merit + merits.merits[partner]
-    return try_edit(graph, clone, selection, gain, merit) if edit.size[0] > size else REJECTED
+        subtours, smallest = trace(tour, edit, segments)
+    if edit.size[0] == size:
+        return REJECTED
+    return try_traced_edit(graph, clone, (subtours, smallest), selection, gain, merit)
 
 
 @helper

@@ -9,8 +9,14 @@ from typing import NamedTuple
 
 from island_iaeda.immune.edit import Edit
 from island_iaeda.jit import inline
-from island_iaeda.model.counts import EdgeCounts, exchange_edges, loss_on_adding, loss_on_removing
-from island_iaeda.problem.graph import Graph
+from island_iaeda.model.counts import (
+    EdgeCounts,
+    edge_index,
+    exchange_edges,
+    loss_on_adding,
+    loss_on_removing,
+)
+from island_iaeda.problem.graph import Graph, cost, with_prices
 
 TIE = 1e-3
 """Taken from a merit, so that an edit with no gain is tried only if it would win the tie."""
@@ -37,12 +43,21 @@ def merit_of(selection: Selection, gain: int, loss: float) -> float:
 
 
 @inline
-def losses_of(graph: Graph, selection: Selection, a: int, b: int, c: int) -> tuple[float, float]:
-    """Of entropy, on removing the edge a-b and on adding b-c."""
-    if not selection.counted:
-        return 0.0, 0.0
-    counts = selection.counts
-    return loss_on_removing(graph, counts, a, b), loss_on_adding(graph, counts, b, c)
+def weigh_removal(graph: Graph, selection: Selection, a: int, b: int) -> tuple[int, float]:
+    """An edge's priced cost, and the entropy lost on removing it."""
+    length, loss = cost(graph, a, b), 0.0
+    if selection.counted:
+        loss = loss_on_removing(graph, selection.counts, edge_index(graph, a, b), length)
+    return with_prices(graph, a, b, length), loss
+
+
+@inline
+def weigh_addition(graph: Graph, selection: Selection, a: int, b: int) -> tuple[int, float]:
+    """An edge's priced cost, and the entropy lost on adding it."""
+    length, loss = cost(graph, a, b), 0.0
+    if selection.counted:
+        loss = loss_on_adding(graph, selection.counts, edge_index(graph, a, b), length)
+    return with_prices(graph, a, b, length), loss
 
 
 @inline

@@ -93,7 +93,7 @@ def position(tour: Tour, city: int) -> int:
 @inline
 def side(tour: Tour, city: int, forward: bool) -> int:
     """Which of a city's two links points forward, or backward, along the tour."""
-    return 1 if (tour.step[tour.piece[unsigned(tour.slot[unsigned(city)])]] > 0) == forward else 0
+    return unsigned((tour.step[tour.piece[unsigned(tour.slot[unsigned(city)])]] > 0) == forward)
 
 
 @inline
@@ -106,7 +106,7 @@ def beside(tour: Tour, city: int, forward: bool) -> int:
 def steps_to(tour: Tour, start: int, city: int, forward: bool) -> int:
     """How far a city lies from the position `start`, going one way round."""
     steps = position(tour, city) - start if forward else start - position(tour, city)
-    return steps + len(tour.base) if steps < 0 else steps
+    return steps + len(tour.base) * (steps < 0)
 
 
 @inline
@@ -116,7 +116,7 @@ def linked(tour: Tour, a: int, b: int) -> bool:
 
 @inline
 def relink(tour: Tour, city: int, old: int, new: int) -> None:
-    tour.links[unsigned(city), 0 if tour.links[unsigned(city), 0] == old else 1] = new
+    tour.links[unsigned(city), unsigned(tour.links[unsigned(city), 0] != old)] = new
 
 
 @inline

@@ -2,7 +2,7 @@
 
 from island_iaeda.immune.clone import Clone, try_edit
 from island_iaeda.immune.edit import begin
-from island_iaeda.immune.selection import Selection, losses_of, merit_of
+from island_iaeda.immune.selection import Selection, merit_of, weigh_addition, weigh_removal
 from island_iaeda.jit import helper
 from island_iaeda.jit.random import Random, below
 from island_iaeda.model.sampling import Sampler, sample_walk
@@ -23,7 +23,8 @@ def try_walks(
             continue
         cycle, loss = sampler.cycle[:size], 0.0
         for k in range(0, size, 2):
-            loss += sum(losses_of(graph, selection, cycle[k - 2], cycle[k - 1], cycle[k]))
+            loss += weigh_removal(graph, selection, cycle[k - 2], cycle[k - 1])[1]
+            loss += weigh_addition(graph, selection, cycle[k - 1], cycle[k])[1]
         merit = merit_of(selection, gain, loss)
         if merit >= 0:
             begin(clone.edit, cycle)

@@ -38,7 +38,8 @@ def uncached_kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """Compile a function into the kernels that call it. Called from Python, it is interpreted."""
-    return cast(Function, register_jitable(**_OPTIONS)(function))
+    # Left unsaid, forceinline would be inherited from whichever caller is compiled first.
+    return cast(Function, register_jitable(forceinline=False, **_OPTIONS)(function))
 
 
 def inline(function: Function) -> Function:

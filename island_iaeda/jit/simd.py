@@ -1,56 +1,77 @@
-"""Searches of short rows by vector comparisons, which LLVM does not find by itself."""
+"""Searches of short rows by vector comparisons, which LLVM does not find by itself.
 
+A comparison gives a set of columns, as the bits of an integer. A loop over such a set mispredicts
+one branch, where a loop that tests each column mispredicts several.
+"""
+
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic
 
 from island_iaeda.arrays import Ints
-from island_iaeda.jit import inline
+from island_iaeda.jit import inline, unsigned
 
 ROW = 16
 """Entries in a row: one cache line of int32."""
 
 
-def _compare(context: Any, builder: Any, signature: Any, arguments: Any, operator: str) -> Any:
-    """A bit for each of ROW entries of a table, from a flat index on, by how it compares."""
-    table, index, value = arguments
-    vector = ir.VectorType(ir.IntType(32), ROW)
-    start = builder.gep(
-        context.make_array(signature.args[0])(context, builder, table).data, [index]
-    )
-    entries = builder.load(builder.bitcast(start, vector.as_pointer()), align=4)
-    wanted = builder.insert_element(vector(None), value, ir.IntType(32)(0))
-    wanted = builder.shuffle_vector(wanted, wanted, vector(None))
-    hits = builder.bitcast(builder.icmp_signed(operator, entries, wanted), ir.IntType(ROW))
-    return builder.zext(hits, ir.IntType(64))
+def comparison(operator: str, width: int) -> Callable[..., int]:
+    """Make a function of a table of integers, a flat index and a value.
+
+    It compares `width` entries from that index on with the value, and gives a bit for each.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        table, index, value = arguments
+        vector = ir.VectorType(value.type, width)
+        data = context.make_array(signature.args[0])(context, builder, table).data
+        start = builder.bitcast(builder.gep(data, [index]), vector.as_pointer())
+        entries = builder.load(start, align=4)
+        wanted = builder.insert_element(vector(None), value, ir.IntType(32)(0))
+        wanted = builder.shuffle_vector(wanted, wanted, ir.VectorType(ir.IntType(32), width)(None))
+        hits = builder.bitcast(builder.icmp_signed(operator, entries, wanted), ir.IntType(width))
+        return builder.zext(hits, ir.IntType(64))
+
+    @intrinsic
+    def compare(_typing: Any, table: Any, index: Any, value: Any) -> Any:
+        if table.layout != "C" or table.dtype not in (types.int32, types.int64):
+            return None
+        return types.int64(table, types.int64, table.dtype), generate
+
+    return compare
+
+
+_equal, _below = comparison("==", ROW), comparison("<", ROW)
 
 
 @intrinsic
-def find_in_row(_typing: Any, table: Any, row: Any, value: Any) -> Any:
-    """The first column of `table[row]` that holds `value`, or ROW. The table is int32[:, ROW]."""
-    if table != types.int32[:, ::1]:
-        return None
+def _count_bits(_typing: Any, bits: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        table, row, value = arguments
-        index = builder.mul(row, row.type(ROW))
-        hits = _compare(context, builder, signature, (table, index, value), "==")
-        return builder.cttz(builder.or_(hits, hits.type(1 << ROW)), ir.IntType(1)(1))
-
-    return types.int64(table, types.int64, types.int32), generate
+    return types.int64(types.int64), generate
 
 
-@intrinsic
-def _count_in_block(_typing: Any, table: Any, start: Any, value: Any) -> Any:
-    if table != types.int32[:, ::1]:
-        return None
+@inline
+def columns_holding(table: Ints, row: int, value: int) -> int:
+    """The table has ROW columns."""
+    return _equal(table, row * ROW, value)
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.ctpop(_compare(context, builder, signature, arguments, "<"))
 
-    return types.int64(table, types.int64, types.int32), generate
+@inline
+def take_first(columns: int) -> tuple[int, int]:
+    """The lowest column of a set that is not empty, and the set without it."""
+    return trailing_zeros(columns) & 63, columns & (columns - 1)
+
+
+@inline
+def find_in_row(table: Ints, row: int, value: int) -> int:
+    """The first column that holds the value, or ROW."""
+    return take_first(columns_holding(table, row, value) | 1 << ROW)[0]
 
 
 @inline
@@ -58,5 +79,16 @@ def count_below(table: Ints, count: int, value: int) -> int:
     """How many of the table's first entries are less. None of the next ROW may be."""
     found = 0
     for start in range(0, count, ROW):
-        found += _count_in_block(table, start, value)
+        found += _count_bits(_below(table, start, value))
     return found
+
+
+@inline
+def bisect(rising: Ints, count: int, value: int) -> int:
+    """As `count_below`, for entries in rising order."""
+    low, span = 0, count
+    while span > ROW:
+        half = span >> 1
+        low += half * (rising[unsigned(low + half - 1)] < value)
+        span -= half
+    return low + _count_bits(_below(rising, low, value))

@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_iaeda.arrays import Counts, Floats, Ints
-from island_iaeda.jit import helper, inline, kernel
+from island_iaeda.arrays import Counts, Floats, Ints, aligned
+from island_iaeda.jit import helper, inline, kernel, unsigned
+from island_iaeda.jit.hints import prefetch
 from island_iaeda.jit.simd import ROW, find_in_row
 from island_iaeda.problem.candidates import CANDIDATES
 from island_iaeda.problem.graph import Graph, cost
@@ -28,7 +29,7 @@ class EdgeCounts(NamedTuple):
 
 
 def new_counts(cities: int) -> EdgeCounts:
-    return EdgeCounts(np.zeros(cities * ROW, np.int16), _crowding())
+    return EdgeCounts(aligned((cities * ROW,), np.int16), _crowding())
 
 
 @functools.cache
@@ -40,24 +41,31 @@ def _crowding() -> Floats:
 @inline
 def edge_index(graph: Graph, a: int, b: int) -> int:
     low, high = min(a, b), max(a, b)
-    column = find_in_row(graph.neighbours, low, high)
-    return low * ROW + (column if column < ROW else CANDIDATES + high % (ROW - CANDIDATES))
+    spare = CANDIDATES + unsigned(high) % unsigned(ROW - CANDIDATES)
+    return unsigned(low * ROW + min(find_in_row(graph.neighbours, low, high), spare))
 
 
 @inline
-def _weight(graph: Graph, a: int, b: int) -> int:
+def prefetch_edges(graph: Graph, counts: EdgeCounts, city: int) -> None:
+    """Of those that belong to a city's row."""
+    prefetch(graph.neighbours, city * ROW)
+    prefetch(counts.held, city * ROW)
+
+
+@inline
+def _weight(graph: Graph, length: int) -> int:
     """Entropy is weighed by length, so one temperature suits dense and sparse regions alike."""
-    return max(cost(graph, a, b), 1) << graph.shift
+    return max(length, 1) << graph.shift
 
 
 @inline
-def loss_on_adding(graph: Graph, counts: EdgeCounts, a: int, b: int) -> float:
-    return _weight(graph, a, b) * counts.crowding[counts.held[edge_index(graph, a, b)]]
+def loss_on_adding(graph: Graph, counts: EdgeCounts, edge: int, length: int) -> float:
+    return _weight(graph, length) * counts.crowding[counts.held[edge]]
 
 
 @inline
-def loss_on_removing(graph: Graph, counts: EdgeCounts, a: int, b: int) -> float:
-    return -_weight(graph, a, b) * counts.crowding[counts.held[edge_index(graph, a, b)] - 1]
+def loss_on_removing(graph: Graph, counts: EdgeCounts, edge: int, length: int) -> float:
+    return -_weight(graph, length) * counts.crowding[counts.held[edge] - 1]
 
 
 @helper
@@ -65,16 +73,13 @@ def exchange_edges(graph: Graph, counts: EdgeCounts, out: Ints, into: Ints) -> f
     """Count the edges `into` in place of the edges `out`, and return the entropy lost."""
     loss = 0.0
     for k in range(len(out)):
-        loss += loss_on_removing(graph, counts, out[k, 0], out[k, 1])
-        count_edge(graph, counts, out[k, 0], out[k, 1], -1)
-        loss += loss_on_adding(graph, counts, into[k, 0], into[k, 1])
-        count_edge(graph, counts, into[k, 0], into[k, 1], 1)
+        a, b, c, d = out[k, 0], out[k, 1], into[k, 0], into[k, 1]
+        old, new = edge_index(graph, a, b), edge_index(graph, c, d)
+        loss += loss_on_removing(graph, counts, old, cost(graph, a, b))
+        counts.held[old] -= 1
+        loss += loss_on_adding(graph, counts, new, cost(graph, c, d))
+        counts.held[new] += 1
     return loss
-
-
-@inline
-def count_edge(graph: Graph, counts: EdgeCounts, a: int, b: int, change: int) -> None:
-    counts.held[edge_index(graph, a, b)] += change
 
 
 @kernel
@@ -82,4 +87,4 @@ def count_antibodies(graph: Graph, counts: EdgeCounts, antibodies: Ints, change:
     """Count antibodies in (1) or out (-1)."""
     for antibody in antibodies:
         for k in range(len(antibody)):
-            count_edge(graph, counts, antibody[k - 1], antibody[k], change)
+            counts.held[edge_index(graph, antibody[k - 1], antibody[k])] += change

@@ -9,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from island_iaeda.arrays import NONE, Floats, Ints, Longs, ints
+from island_iaeda.arrays import NONE, Floats, Ints, Longs, aligned, ints
 from island_iaeda.jit import inline, kernel, unsigned
+from island_iaeda.jit.hints import prefetch
+from island_iaeda.jit.simd import ROW, columns_holding, comparison
 from island_iaeda.problem.candidates import CANDIDATES, candidate_neighbours, insert_candidate
 from island_iaeda.problem.canonical import Canonical
 from island_iaeda.problem.metrics import WRONG_WAY, Distances, Metric, distance
@@ -19,6 +21,7 @@ UNREMOVABLE = -(2**60)
 """What removing a fixed edge saves: no gain outweighs it, and a few of them do not overflow."""
 MOST_SHIFT = 10
 _BITS_ON_EARTH: dict[int, int] = {Metric.GEO: 15, Metric.GEOM: 25, Metric.MILLIMETRES: 35}
+_cheaper = comparison("<", CANDIDATES)
 
 
 class Graph(NamedTuple):
@@ -68,8 +71,8 @@ def new_graph(
     distances: Distances, neighbours: Ints, fixed: Ints, prices: Longs, shift: int
 ) -> Graph:
     """The candidates may come in any order, and with gaps."""
-    costs = np.zeros((len(neighbours), CANDIDATES), np.int64)
-    graph = Graph(distances, ints(*neighbours.shape, fill=NONE), costs, fixed, prices, shift)
+    costs = aligned((len(neighbours), CANDIDATES), np.int64)
+    graph = Graph(distances, aligned(neighbours.shape, np.int32, NONE), costs, fixed, prices, shift)
     _sort_candidates(graph, neighbours)
     return graph
 
@@ -118,9 +121,36 @@ def cost(graph: Graph, a: int, b: int) -> int:
 
 
 @inline
-def priced(graph: Graph, a: int, b: int) -> int:
-    fine = min(cost(graph, a, b), WRONG_WAY >> graph.shift) << graph.shift
+def with_prices(graph: Graph, a: int, b: int, length: int) -> int:
+    fine = min(length, WRONG_WAY >> graph.shift) << graph.shift
     return fine + graph.prices[unsigned(a)] + graph.prices[unsigned(b)]
+
+
+@inline
+def priced(graph: Graph, a: int, b: int) -> int:
+    return with_prices(graph, a, b, cost(graph, a, b))
+
+
+@inline
+def prefetch_candidates(graph: Graph, city: int) -> None:
+    prefetch(graph.neighbours, city * ROW)
+    prefetch(graph.costs, city * CANDIDATES)
+    prefetch(graph.costs, (city + 1) * CANDIDATES - 1)
+
+
+@inline
+def candidates_under(graph: Graph, city: int, limit: int) -> int:
+    """The set of a city's columns whose priced cost is less: see `jit/simd.py`."""
+    absent = columns_holding(graph.neighbours, city, NONE)
+    return _cheaper(graph.costs, city * CANDIDATES, limit) & ~absent
+
+
+@inline
+def unlinked_candidates_under(graph: Graph, links: Ints, city: int, limit: int) -> int:
+    """The same, without the city's two neighbours in a tour."""
+    left = columns_holding(graph.neighbours, city, links[unsigned(city), 0])
+    right = columns_holding(graph.neighbours, city, links[unsigned(city), 1])
+    return candidates_under(graph, city, limit) & ~(left | right)
 
 
 @inline

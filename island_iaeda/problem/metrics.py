@@ -8,6 +8,7 @@ import numpy as np
 
 from island_iaeda.arrays import Floats, Ints, Longs
 from island_iaeda.jit import helper, inline, kernel, unsigned
+from island_iaeda.jit.hints import likely, never_inline
 
 
 class Metric(IntEnum):
@@ -99,7 +100,7 @@ def real_distances(metric: Metric, starts: Floats, ends: Floats) -> Floats:
 @inline
 def distance(distances: Distances, a: int, b: int) -> int:
     points, i, j = distances.points, unsigned(a), unsigned(b)
-    if distances.metric == Metric.EUC_2D:
+    if likely(distances.metric == Metric.EUC_2D):
         dx, dy = points[i, 0] - points[j, 0], points[i, 1] - points[j, 1]
         return int(math.sqrt(dx * dx + dy * dy) + 0.5)
     if distances.metric == Metric.EXPLICIT:
@@ -120,6 +121,7 @@ def distance(distances: Distances, a: int, b: int) -> int:
 @helper
 def _other_distance(metric: int, a: tuple[float, ...], b: tuple[float, ...]) -> int:
     """The third coordinate of a flat point repeats its second."""
+    never_inline()
     dx, dy, dz = abs(a[0] - b[0]), abs(a[1] - b[1]), abs(a[2] - b[2])
     if math.isnan(dx):
         return 0

@@ -33,7 +33,7 @@ def subtour_sizes(cities, pairs):
 @given(st.integers(4, 40).flatmap(lambda cities: st.permutations(range(cities))), st.data())
 def test_edits_are_traced_undone_and_committed_rightly(start, data):
     cities = len(start)
-    tour, edit, segments = new_clone(cities)
+    tour, edit, segments, _ = new_clone(cities)
     tours.load(tour, np.array(start, np.int32))
     for _ in range(data.draw(st.integers(1, 25))):
         order = stored(tour)
