@@ -89,12 +89,12 @@ def many_ranks(runner: Runner) -> Table:
                 f"{fmean(measured['gaps']):.4f} ± {sem(measured['gaps']):.4f}",
                 f"{work.sum() / seeds:.0f} s",
                 f"{work.mean(axis=0).sum() / work.max(axis=0).sum():.0%}",
-                f"{_resampled_balance(work, 16 * ranks):.0%}",
+                *(f"{_resampled_balance(work, many):.0%}" for many in (256, 1024)),
             ]
         )
     columns = ["Ranks", "Antibodies a rank", "Gap in percent", "Work of all", "Balance"]
     remark = f"One epoch of {population} antibodies on {instance}, over {seeds} seeds."
-    return Table([*columns, "Resampled for 16 times the ranks"], rows, remark)
+    return Table([*columns, "Resampled for 256 ranks", "For 1,024"], rows, remark)
 
 
 def _resampled_balance(work: Floats, ranks: int) -> float:

@@ -44,7 +44,8 @@ KICKS_A_STEP = 2000
 
 MEMORY_KICKS = 0.01
 MEMORY_SEEDS = 40
-"""The memory cell gets MEMORY_KICKS a city beside each of an island's first MEMORY_SEEDS seeds."""
+"""The memory cell gets MEMORY_KICKS a city beside each of an island's first MEMORY_SEEDS seeds, so
+that an early stop has a good tour. A run of only one epoch needs that time for the epoch."""
 
 _NO_LENGTH = 2**62
 
@@ -55,10 +56,10 @@ class ImmuneIsland:
         self._islands, cities = budget.islands, len(graph.neighbours)
         self._check_population(settings.population or 2 * budget.islands, cities)
         self._random = new_random(settings.seed, rank)
-        sizing = Sizing(cities, len(graph.distances.matrix) > 0, settings.population, budget)
+        self._sizing = Sizing(cities, len(graph.distances.matrix) > 0, settings.population, budget)
         estimate = Ascent(graph).estimate() if graph.prices.any() else 0  # while memory is free
         self._whole, self._costs = Operators(graph, self._random), kind_of_costs(graph)
-        self._schedule = Schedule(sizing, budget, estimate, self._costs)
+        self._schedule = Schedule(self._sizing, budget, estimate, self._costs)
         self._memory, self._proof = MemoryCell(self._whole), Proof.UNTRIED
         if (
             is_worth_a_try(graph)
@@ -90,7 +91,8 @@ class ImmuneIsland:
             operators = Operators(self._region.graph, self._random)
             self._cell = MemoryCell(operators, self._region.tour)
             self._offset = self._memory.length - self._cell.length
-        self._population = Population(operators, share_of(epoch.size, self._islands, self._rank))
+        rows = share_of(epoch.size, self._islands, self._rank)
+        self._population = Population(operators, rows, self._sizing.skip_probability(epoch.size))
 
     @property
     def _epoch(self) -> Epoch:
@@ -157,7 +159,7 @@ class ImmuneIsland:
     def _seed(self, size: int) -> None:
         early_seeds = min(size, MEMORY_SEEDS) - self._population.size
         self._population.seed_up_to(size)
-        if self._epoch.number == 1 and early_seeds > 0:
+        if self._epoch.number == 1 and early_seeds > 0 and not self._epoch.by_the_clock:
             self._memory.hypermutate(early_seeds * MEMORY_KICKS * self._whole.cities)
 
     def _cool(self, turns: slice) -> None:

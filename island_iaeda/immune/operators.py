@@ -9,7 +9,7 @@ from island_iaeda.immune.selection import Selection
 from island_iaeda.jit.random import Random
 from island_iaeda.model.counts import count_antibodies
 from island_iaeda.model.shared import SharedModel
-from island_iaeda.problem.construction import nearest_neighbour_tour
+from island_iaeda.problem.construction import SKIP_PROBABILITY, nearest_neighbour_tour
 from island_iaeda.problem.graph import Graph
 from island_iaeda.problem.metrics import tour_lengths
 
@@ -22,11 +22,11 @@ class Operators:
         self._graph, self._counts = graph, self.model.counts
         self._scratch = new_scratch(self.model.probabilities, self.cities)
 
-    def seed(self, antibodies: Ints, lengths: Longs) -> None:
+    def seed(self, antibodies: Ints, lengths: Longs, skip: float = SKIP_PROBABILITY) -> None:
         """Variety matters more than length, since edits only combine edges that antibodies have."""
         graph, scratch = self._graph, self._scratch
         for antibody in antibodies:
-            antibody[:] = nearest_neighbour_tour(graph, self.random)
+            antibody[:] = nearest_neighbour_tour(graph, self.random, skip)
             shorten_long_edges(graph, antibody)
         descend_from_every_city(graph, scratch.clone, scratch.search, antibodies, lengths)
 

@@ -13,6 +13,7 @@ from island_iaeda.immune.operators import Operators
 from island_iaeda.immune.pace import LAPS, Pace
 from island_iaeda.immune.sizing import clip
 from island_iaeda.jit.random import numpy_generator
+from island_iaeda.problem.construction import SKIP_PROBABILITY
 
 MIGRANT_SHARE = 1 / 8
 FEWEST_MIGRANTS = 6
@@ -23,8 +24,8 @@ CLONED_SHARE = 1 / 16
 class Population:
     """Every change to an antibody is also made in the edge counts of `operators.model`."""
 
-    def __init__(self, operators: Operators, rows: int) -> None:
-        self.operators, self.model = operators, operators.model
+    def __init__(self, operators: Operators, rows: int, skip: float = SKIP_PROBABILITY) -> None:
+        self.operators, self.model, self._skip = operators, operators.model, skip
         self._antibodies: Ints = np.empty((rows, operators.cities), np.int32)
         self._lengths: Longs = np.zeros(rows, np.int64)
         self.size = 0  # rows that are seeded
@@ -53,7 +54,7 @@ class Population:
         self.size = new.stop
 
     def _seed(self, rows: slice) -> None:
-        self.operators.seed(self._antibodies[rows], self._lengths[rows])
+        self.operators.seed(self._antibodies[rows], self._lengths[rows], self._skip)
         self.operators.count(self._antibodies[rows], 1)
 
     def shuffle(self) -> None:

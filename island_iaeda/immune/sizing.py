@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from island_iaeda.algorithm import Budget
 from island_iaeda.model.counts import LARGEST_POPULATION
+from island_iaeda.problem.construction import SKIP_PROBABILITY
 
 Number = TypeVar("Number", int, float)
 
@@ -18,6 +19,8 @@ DOUBLING_GENERATIONS = 12
 MANY_CITIES, SHARE_OF_GENERATIONS = 5000, 0.7
 """With so many points, this share of them does, and the rest of the effort goes to more antibodies.
 At equal time that takes a fifth to a half off the gap on maps, and costs art and boards nothing."""
+SMALL_POPULATION, FEWER_SKIPS = 40, 0.04
+"""On that many points, a smaller population gains more from shorter seeds than from varied ones."""
 AMPLE_POPULATION = 170
 """Past this size, those generations also grow as its square root. That gains more on art."""
 SLOWEST = 8
@@ -28,6 +31,9 @@ MEMORY_SHARE = 0.4
 """Of what is available, for antibodies."""
 SAVED_BYTES = 160_000_000
 """Of antibodies in a checkpoint, so that a stop takes a few seconds however long the run."""
+BALANCED_ISLAND = 16
+"""With fewer antibodies, islands mostly wait for the slowest. So on hundreds of islands, a
+checkpoint may grow to hold this many of a usual region for each."""
 
 REGION_CITIES, REGION_POPULATION = 20_000, 600
 """A region's usual size, at which a turn costs a quarter less a city than at 100,000. Above this
@@ -55,14 +61,21 @@ class Sizing:
         self._matrix, self._budget = matrix, budget
         self.smallest = population or max(SMALLEST, 3 * budget.islands)
         self.most_regions = max(1, cities // SMALLEST_REGION)
+        self._has_many_points = cities >= MANY_CITIES and not matrix
+        self._saved_bytes = max(SAVED_BYTES, budget.islands * BALANCED_ISLAND * REGION_CITIES * 2)
         self._fewest_generations = self.generations(SMALLEST)
 
     def generations(self, size: int) -> float:
         """That suit a population of this size on this problem."""
-        if self.cities < MANY_CITIES or self._matrix or self.population:
+        if not self._has_many_points or self.population:
             return usual_generations(size)
         slower = math.sqrt(max(size / max(AMPLE_POPULATION, self.smallest), 1))
         return SHARE_OF_GENERATIONS * usual_generations(size) * slower
+
+    def skip_probability(self, size: int) -> float:
+        """For the seeds of a population of this size."""
+        is_small = self._has_many_points and size < SMALL_POPULATION
+        return FEWER_SKIPS if is_small else SKIP_PROBABILITY
 
     def turns_for(self, size: int) -> float:
         return size * self.generations(size)
@@ -106,5 +119,5 @@ class Sizing:
     def _capacity(self, regions: int) -> int:
         cities = math.ceil(self.cities / regions)
         affordable = int(MEMORY_SHARE * self._budget.memory / (4 * cities)) * self._budget.islands
-        saveable = SAVED_BYTES // (cities * (2 if cities <= 2**16 else 4))
+        saveable = self._saved_bytes // (cities * (2 if cities <= 2**16 else 4))
         return self.population or min(affordable, saveable, LARGEST_POPULATION)

@@ -13,10 +13,10 @@ FALLBACK_WINDOW = 20
 The order of a matrix says nothing of nearness, so there it is among all."""
 
 
-def nearest_neighbour_tour(graph: Graph, random: Random) -> Ints:
+def nearest_neighbour_tour(graph: Graph, random: Random, skip: float = SKIP_PROBABILITY) -> Ints:
     cities = len(graph.neighbours)
     tour = ints(cities)
-    _construct(graph, ints(cities, 2), ints(cities), tour, random)
+    _construct(graph, ints(cities, 2), ints(cities), tour, skip, random)
     return tour
 
 
@@ -29,7 +29,9 @@ def _mark_visited(ring: Ints, free: Ints, city: int) -> None:
 
 
 @inline
-def _next_city(graph: Graph, ring: Ints, free: Ints, city: int, window: int, random: Random) -> int:
+def _next_city(
+    graph: Graph, ring: Ints, free: Ints, city: int, window: int, skip: float, random: Random
+) -> int:
     choice = NONE
     for k in range(CANDIDATES):
         other = graph.neighbours[city, k]
@@ -40,7 +42,7 @@ def _next_city(graph: Graph, ring: Ints, free: Ints, city: int, window: int, ran
         if choice != NONE and cost(graph, city, other) > 3 * abs(cost(graph, city, choice)):
             break  # a skip must not leap to another cluster
         choice = other
-        if uniform(random) >= SKIP_PROBABILITY:
+        if uniform(random) >= skip:
             break
     if choice != NONE:
         return choice
@@ -56,7 +58,9 @@ def _next_city(graph: Graph, ring: Ints, free: Ints, city: int, window: int, ran
 
 
 @kernel
-def _construct(graph: Graph, ring: Ints, free: Ints, order: Ints, random: Random) -> None:
+def _construct(
+    graph: Graph, ring: Ints, free: Ints, order: Ints, skip: float, random: Random
+) -> None:
     """A path of fixed edges is entered only at an end, and then followed."""
     cities, fixed = len(order), graph.fixed
     for city in range(cities):
@@ -74,5 +78,5 @@ def _construct(graph: Graph, ring: Ints, free: Ints, order: Ints, random: Random
         after = NONE if len(fixed) == 0 else fixed[city, 1 if fixed[city, 0] == before else 0]
         if after == NONE and k + 1 < cities:
             window = (cities - k) // 2 if len(graph.distances.matrix) else FALLBACK_WINDOW
-            after = _next_city(graph, ring, free, city, window, random)
+            after = _next_city(graph, ring, free, city, window, skip, random)
         before, city = city, after

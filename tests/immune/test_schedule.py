@@ -129,12 +129,26 @@ def test_a_long_run_keeps_ending_epochs_from_its_first_minute_on():
     assert ends[1] < 30 and all(b < 2 * a for a, b in itertools.pairwise(ends[1:]))
 
 
-@pytest.mark.parametrize("islands", [2, 256, 1024])
-def test_no_cap_leaves_hours_or_islands_idle_nor_lets_the_checkpoint_grow(islands):
+@pytest.mark.parametrize("islands, megabytes", [(2, 170), (256, 170), (1024, 660)])
+def test_no_cap_leaves_hours_or_islands_idle_nor_lets_the_checkpoint_grow(islands, megabytes):
     ended = epochs(limit := 4_000 + 80_000 / islands, islands=islands)
     assert sum(epoch.steered - epoch.started for epoch in ended) > 0.99 * limit
     assert min(epoch.size for epoch in ended) >= 3 * islands
-    assert max(epoch.size * 2 * CITIES / epoch.regions for epoch in ended[1:]) < 170e6
+    assert max(epoch.size * 2 * CITIES / epoch.regions for epoch in ended[1:]) < megabytes * 1e6
+
+
+@pytest.mark.parametrize("islands", [64, 256, 1024])
+def test_a_long_run_gives_each_of_many_islands_enough_antibodies_to_balance_its_steps(islands):
+    last = epochs(14_400, islands=islands)[-1]
+    assert last.size // islands >= 15
+    assert CITIES / last.regions >= 20_000
+
+
+def test_only_a_small_population_on_many_points_gets_seeds_with_fewer_skips():
+    budget = Budget(Limits(), 2, 2**34)
+    kinds = (20_000, False), (20_000, True), (2000, False)
+    points, matrix, few = (Sizing(*kind, None, budget).skip_probability for kind in kinds)
+    assert points(16) < points(200) == matrix(16) == few(16)
 
 
 @pytest.mark.parametrize("first", [600, 1200, 1800, 3000])
