@@ -51,13 +51,11 @@ def test_a_damaged_checkpoint_falls_back_aloud_and_ends_on_the_same_tour(harm):
     previous = Path("run.h5.previous").read_bytes()
     harm()
     damaged = Path("run.h5").exists()
-    done = run("resume", "run.h5", "--generations", 8, "--quiet")
+    done = run("resume", "run.h5", "--quiet")  # with the saved limits, so it saves only once
     assert "Falling back to run.h5.previous, at generation 2" in done.stderr
-    assert (
-        f"length {solve('uniform:200', generations=8, seed=3, population=10).length}" in done.stdout
-    )
     assert Path("run.h5.previous").read_bytes() == previous
     assert Path("run.h5.damaged").exists() == damaged
+    assert save_at(8).length == solve("uniform:200", generations=8, seed=3, population=10).length
 
 
 def test_two_damaged_checkpoints_are_refused_and_left():
