@@ -45,7 +45,7 @@ KICKS_A_STEP = 2000
 MEMORY_KICKS = 0.01
 MEMORY_SEEDS = 40
 """The memory cell gets MEMORY_KICKS a city beside each of an island's first MEMORY_SEEDS seeds, so
-that an early stop has a good tour. A run of only one epoch needs that time for the epoch."""
+that an early stop has a good tour. A run of one brief epoch needs that time for the epoch."""
 
 _NO_LENGTH = 2**62
 
@@ -159,7 +159,8 @@ class ImmuneIsland:
     def _seed(self, size: int) -> None:
         early_seeds = min(size, MEMORY_SEEDS) - self._population.size
         self._population.seed_up_to(size)
-        if self._epoch.number == 1 and early_seeds > 0 and not self._epoch.by_the_clock:
+        is_brief = self._epoch.by_the_clock and self._settings.population is None
+        if self._epoch.number == 1 and early_seeds > 0 and not is_brief:
             self._memory.hypermutate(early_seeds * MEMORY_KICKS * self._whole.cities)
 
     def _cool(self, turns: slice) -> None:

@@ -63,6 +63,20 @@ def test_the_model_follows_the_summed_counts_at_the_learning_rate():
     assert np.allclose(island.state().shared["model"], expected)
 
 
+@pytest.mark.parametrize(
+    "limit, population, kicked", [(3600, None, True), (5, 200, True), (0.5, None, False)]
+)
+def test_the_memory_cell_is_kicked_for_an_early_stop_unless_the_run_is_brief(
+    limit, population, kicked
+):
+    budget = Budget(Limits(time_limit=limit), islands=1, memory=2**30)
+    settings = Settings(seed=1, population=population)
+    island = ImmuneIsland(graph_of(load("uniform:3000")), settings, budget, rank=0)
+    before = island.state().private["memory_cell"].copy()
+    step(island)
+    assert np.array_equal(island.state().private["memory_cell"], before) != kicked
+
+
 def test_on_a_grid_ties_keep_antibodies_apart_until_they_go_to_the_majority():
     grid = np.random.default_rng(0).permutation(np.indices((60, 60)).reshape(2, -1).T)
     _, island = new_island(grid[:2400], population=16)
