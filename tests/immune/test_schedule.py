@@ -9,7 +9,7 @@ from island_iaeda.algorithm import Budget
 from island_iaeda.immune.effort import Costs
 from island_iaeda.immune.epoch import Phase, PopulationSummary
 from island_iaeda.immune.schedule import Schedule
-from island_iaeda.immune.sizing import Sizing
+from island_iaeda.immune.sizing import SAVED_BYTES, Sizing
 from island_iaeda.settings import Limits
 
 CITIES = 100_000
@@ -81,19 +81,23 @@ def test_a_run_ends_on_the_whole_if_it_is_short_or_the_problem_small(cities, lim
     assert (largest.regions == 1) == whole
 
 
-def test_a_run_with_a_target_ends_more_epochs_on_the_way():
-    small = {"cities": 10_000, "turn_seconds": 0.002}
-    limits = range(40, 100, 10)
-    with_target, without = (
-        sum(len(epochs(limit, target=target, **small)) for limit in limits) for target in (1, None)
-    )
-    assert with_target > without
+@pytest.mark.parametrize("limit", range(30, 200, 20))
+def test_only_a_run_with_no_target_gives_most_of_its_time_to_one_epoch(limit):
+    runs = (epochs(limit, cities=10_000, turn_seconds=0.002, target=each) for each in (1, None))
+    with_target, without = (max(e.steered - e.started for e in ended) for ended in runs)
+    assert with_target < 0.6 * limit < without
 
 
-def test_a_million_cities_go_to_regions_after_one_small_epoch_unless_the_next_is_the_last():
+def test_a_million_cities_go_to_regions_after_one_small_epoch():
     first, second, *_ = epochs(3000, cities=10**6, turn_seconds=0.15)
     assert (first.size, first.regions) == (8, 1) and second.regions > 1 and second.size >= 30
-    assert epochs(140, cities=10**6, turn_seconds=0.15)[1].regions == 1
+
+
+@pytest.mark.parametrize(("limit", "whole"), [(100, True), (140, True), (160, False), (200, False)])
+def test_a_million_cities_end_on_the_whole_while_a_checkpoint_holds_the_population(limit, whole):
+    second = epochs(limit, cities=10**6, turn_seconds=0.15)[1]
+    assert (second.regions == 1) == whole == (second.size * 4 * 10**6 <= SAVED_BYTES)
+    assert (second.steered > 0.9 * limit) == whole
 
 
 def test_only_epochs_that_the_best_tour_did_not_join_confirm_it():
