@@ -38,6 +38,11 @@ MERGE_TURNS = 30
 """A merge takes about as long as this many turns."""
 SEEDING_SHARE = 0.3
 """Of an epoch's time. On a machine slower than the guess, the population stays smaller."""
+MEASURED_SHARE = 0.05
+"""A turn's time is a mean over at least this last share of the run. A brief epoch is mostly set-up,
+and must not size the first pass after a resume."""
+RUSHED = 0.75
+"""With time for less than this share of its generations, a region gets a smaller population."""
 GROWTH, STALLED_GROWTH = 1.6, 2.5
 """From one pass's effort to the next: gentle, so that the tour keeps up with the time spent, and
 steep after a pass that gained nothing, unless a target makes more tries worth more."""
@@ -163,9 +168,16 @@ class Schedule:
         if epoch.regions == 1:
             self._count_confirmation(summary)
         if self._limits.time_limit is not None:
-            ran = generation - epoch.first_generation
-            turns = epoch.size * max(ran, self._sizing.generations(epoch.size)) / epoch.regions
-            epoch.turn_seconds = max((seconds - epoch.started) / turns * self._islands, 1e-9)
+            self._measure_turn(generation - epoch.first_generation, seconds)
+
+    def _measure_turn(self, generations: float, seconds: float) -> None:
+        epoch = self.epoch
+        if epoch.progress < 1:  # it converged early, which a larger population may not
+            generations = max(generations, self._sizing.generations(epoch.size))
+        turns = epoch.size * generations / epoch.regions / self._islands
+        took = max(seconds - epoch.started, 1e-9)
+        earlier = max(MEASURED_SHARE * seconds - took, 0)
+        epoch.turn_seconds = (took + earlier) / (turns + earlier / epoch.turn_seconds)
 
     def _count_confirmation(self, summary: PopulationSummary) -> None:
         epoch, best = self.epoch, min(summary.shortest, summary.remembered)
@@ -182,14 +194,26 @@ class Schedule:
         epoch = self.epoch
         if epoch.region < epoch.last_region:
             epoch.region += 1
+            if epoch.by_the_clock:
+                self._shrink_to_time_left(seconds)
             return True
         return self._plan_pass(length, seconds)
+
+    def _turns_left(self, seconds: float) -> float:
+        return self._time_left(seconds) / self.epoch.turn_seconds * self._islands
+
+    def _shrink_to_time_left(self, seconds: float) -> None:
+        """The pass may have been planned on a faster machine, before a resume."""
+        epoch, sizing = self.epoch, self._sizing
+        turns = self._turns_left(seconds) * epoch.regions / (epoch.last_region - epoch.region + 1)
+        if turns < RUSHED * epoch.size * epoch.generations:
+            epoch.size = min(epoch.size, sizing.size_for(turns, epoch.regions))
+            epoch.generations = sizing.generations_for(turns, epoch.size, epoch.regions)
 
     def _plan_pass(self, length: int, seconds: float) -> bool:
         epoch, sizing = self.epoch, self._sizing
         stalls = epoch.stalls + 1 if length == epoch.length_before else 0
-        turns = self._wanted_turns(stalls)
-        turns_left = self._time_left(seconds) / epoch.turn_seconds * self._islands
+        turns, turns_left = self._wanted_turns(stalls), self._turns_left(seconds)
         last_on_whole = LAST_ON_WHOLE if self._limits.target is None else LAST_OVER_REGIONS
         ends_on_whole = turns_left < turns * last_on_whole and sizing.suits_whole(turns_left)
         by_the_clock = ends_on_whole or turns_left < turns * LAST_OVER_REGIONS

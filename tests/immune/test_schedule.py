@@ -24,8 +24,13 @@ def epochs(
     gain=1,
     target=None,
     costs=Costs.GEOMETRIC,
+    set_up_seconds=0.0,
+    slowdown=1,
 ):
-    """Each epoch as it ends, all but the first with this gain. Further limits resume it."""
+    """Each epoch as it ends, all but the first with this gain.
+
+    Further limits resume the run, on a machine that is slower by this factor.
+    """
     now, generation, ended, epoch = 0.0, 0, [], None
     for limit in limits:
         budget = Budget(Limits(time_limit=limit, target=target), islands, memory)
@@ -41,7 +46,9 @@ def epochs(
             elif epoch.phase == Phase.RESTING:
                 now, epoch.cells_agree = now + 0.05, False
             else:
-                now += turn_seconds * epoch.size / islands / epoch.regions
+                slower = 1 if limit == limits[0] else slowdown
+                now += slower * turn_seconds * epoch.size / islands / epoch.regions
+                now += set_up_seconds * (epoch.phase == Phase.SEEDING)
                 generation += 1
     return ended
 
@@ -167,3 +174,21 @@ def test_a_longer_limit_goes_on_with_at_least_the_effort_that_was_reached():
     before = max(epoch.size for epoch in ended if epoch.steered < 299)
     assert min(e.size for e in ended if 300 < e.steered < 590) >= before
     assert max(e.size for e in ended if e.steered > 600) >= before
+
+
+def generations_run(epoch):
+    return epoch.steered_generation - epoch.first_generation
+
+
+def test_a_resume_on_a_slower_machine_rushes_only_its_first_epoch():
+    ended = epochs(600, 1200, 1800, 2400, slowdown=3)
+    first, *later = (e for e in ended if e.started >= 600 and e.steered - e.started > 30)
+    assert generations_run(first) < 0.5 * first.generations
+    assert len(later) > 5 and all(generations_run(e) > 0.85 * e.generations for e in later)
+
+
+@pytest.mark.parametrize("first", [100, 300])
+def test_the_small_epochs_before_a_deadline_do_not_mislead_a_resume_about_the_machine(first):
+    ended = epochs(first, 2 * first, cities=10**6, turn_seconds=0.15, set_up_seconds=0.3)
+    brief = [epoch.turn_seconds for epoch in ended if epoch.regions > 20]
+    assert brief and max(brief) < 1.1 * 0.15
