@@ -11,7 +11,7 @@ from hpc.benchmarks.table import Table
 
 def parts(runner: Runner) -> Table:
     """At equal time. The limits are short, since with more time all variants near the optimum."""
-    limits = {"usa13509": 3, "d15112": 3}
+    limits = {"usa13509": 10, "d15112": 10}
     return _table(runner, 2, 10, {name: {"time_limit": limit} for name, limit in limits.items()})
 
 
