@@ -70,6 +70,11 @@ class Epoch:
         return self.regions > 1 and self.phase != Phase.RESTING
 
     @property
+    def regions_left(self) -> int:
+        """That the pass has yet to finish, this one included."""
+        return self.last_region - self.region + 1
+
+    @property
     def temperature(self) -> float:
         """It falls as a cube, since the last tenth of it decides the most."""
         return self.hottest * max(1 - self.progress / COOLED, 0) ** 3

@@ -130,8 +130,7 @@ class Schedule:
     def _epoch_time_left(self, seconds: float) -> float:
         """The epochs that a pass has yet to run share its time equally."""
         epoch = self.epoch
-        sharers = epoch.last_region - epoch.region + 1
-        return self._time_left(epoch.started) / sharers - (seconds - epoch.started)
+        return self._time_left(epoch.started) / epoch.regions_left - (seconds - epoch.started)
 
     def _seeding_is_late(self, summary: PopulationSummary, seconds: float) -> bool:
         epoch = self.epoch
@@ -205,7 +204,7 @@ class Schedule:
     def _shrink_to_time_left(self, seconds: float) -> None:
         """The pass may have been planned on a faster machine, before a resume."""
         epoch, sizing = self.epoch, self._sizing
-        turns = self._turns_left(seconds) * epoch.regions / (epoch.last_region - epoch.region + 1)
+        turns = self._turns_left(seconds) * epoch.regions / epoch.regions_left
         if turns < RUSHED * epoch.size * epoch.generations:
             epoch.size = min(epoch.size, sizing.size_for(turns, epoch.regions))
             epoch.generations = sizing.generations_for(turns, epoch.size, epoch.regions)
