@@ -11,7 +11,7 @@ def record(runner: Runner) -> Table:
     The record decides only whether another piece is begun. No search is told of it.
     """
     rows = []
-    for limit in 600, 1800, 3600, 7200, 10_800, 14_400:
+    for limit in 600, 1800, 3600, 7200, 14_400:
         outcome = _record_run(runner, limit)
         over = outcome.length - (best_known(runner.problem(LARGE)) or 0)
         rows.append([f"{limit} s", outcome.length, over, f"{outcome.megabytes:.0f} MB"])
