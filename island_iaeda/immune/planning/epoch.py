@@ -69,10 +69,12 @@ class Epoch:
         pace = 1 / (plan.generations * (SLOWEST if plan.ends_at_deadline else 1))
         return replace(self, progress=min(self.progress + max(pace, to_land), COOLED))
 
-    def has_stalled(self, mean: float, share_breeding: float) -> bool:
+    def has_stalled(self, plan: Plan, mean: float, share_breeding: float) -> bool:
         """Given the mean length after another round. Kicks alone may gain a little for ever."""
         if self.generation + 1 - self.first_generation >= 2 * self.cooling_generations:
             return True
+        if plan.ends_at_deadline:  # the time that it would leave is too short for a rival epoch
+            return False
         return self.mean - mean <= STALLED * share_breeding * (self.cooled_mean - mean)
 
     def with_time_for_round(self, generation: int, now: float, seconds_left: float) -> "Epoch":

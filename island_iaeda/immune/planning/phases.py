@@ -213,7 +213,7 @@ def _end_cooling(schedule: Schedule, sizing: Sizing, now: Report) -> Schedule:
 def _end_round(schedule: Schedule, sizing: Sizing, now: Report) -> Schedule:
     epoch = schedule.epoch
     share = epoch.breeding * sizing.budget.islands / schedule.plan.population
-    if epoch.has_stalled(now.mean, share) or now.shortest == now.longest:
+    if epoch.has_stalled(schedule.plan, now.mean, share) or now.shortest == now.longest:
         schedule = replace(schedule, epoch=replace(epoch, breeding=0))
     return _next_round(schedule, sizing, now)
 

@@ -184,6 +184,12 @@ def test_rounds_end_when_they_stop_gaining_and_not_before():
     assert 5 < rounds_run(quick) < 12 and 25 < rounds_run(slow) < 45
 
 
+def test_the_last_epochs_rounds_go_on_however_little_they_gain():
+    ended = epochs(1800, round_gain=0.5)
+    last = max(ended, key=lambda epoch: epoch.size)
+    assert rounds_run(ended[0]) < 12 and rounds_run(last) > 20 and last.ended < 1800
+
+
 @pytest.mark.parametrize("round_cost", [1, 3, 10])
 def test_dear_rounds_are_of_fewer_antibodies_and_still_end_by_the_deadline(round_cost):
     largest = max(epochs(1800, round_cost=round_cost), key=lambda epoch: epoch.size)
