@@ -69,9 +69,9 @@ def mirror(matrix: Array, empty: str) -> None:
 def warn_of_stand_ins(source: object, matrix: Array, read_options: ReadOptions, warn: Warn) -> None:
     """A stand-in for no edge that is taken as a cost attracts the tour. It zeroes the diagonal."""
     np.fill_diagonal(matrix, 0)
-    if read_options.no_edge or not matrix.min() > -math.inf:  # the builder refuses that
+    if read_options.no_edge or not (lowest := matrix.min()) > -math.inf:  # the builder refuses that
         return
-    lowest, highest, blocks = matrix.min(), matrix.max(), list(row_blocks(*matrix.shape))
+    highest, blocks = matrix.max(), list(row_blocks(*matrix.shape))
     if lowest < 0 < highest and not any(
         ((matrix[r] < 0) & (matrix[r] != lowest)).any() for r in blocks
     ):

@@ -1,16 +1,20 @@
-"""Before the first epoch, branch and bound gets a short try where it tends to succeed.
+"""Before the first epoch, exact methods get a short try where they tend to succeed.
 
 A problem of up to a hundred cities is often proven optimal in a tenth of a population's time, and
-people solve thousands of those in a loop. With asymmetric costs, the assignment problem may lead to
-a tour that no population would find as soon.
+people solve thousands of those in a loop. Where costs are asymmetric or as if random, a relaxation
+may lead to a tour that no population would find as soon.
 """
 
-from island_iaeda.bounds.branching import branch_and_bound
-from island_iaeda.bounds.subtours import tour_from_assignment
+import numpy as np
+
+from island_iaeda.arrays import Ints
+from island_iaeda.bounds.branching import Outcome, branch_and_bound
 from island_iaeda.immune.planning.history import Proof
 from island_iaeda.immune.population.memory_cell import MemoryCell
+from island_iaeda.immune.population.relaxations import has_relaxation
+from island_iaeda.problem.construction import nearest_neighbour_tour
 from island_iaeda.problem.graph import Graph
-from island_iaeda.problem.metrics import Metric
+from island_iaeda.problem.metrics import Metric, tour_lengths
 from island_iaeda.settings import Limits, Settings
 
 MOST_CITIES = 101
@@ -21,28 +25,44 @@ PAIRS = 3000
 MOST_PAIRS = 10_000_000
 """In all. A population would by then have found the tour, though not proven it."""
 UNKICKED = 20
-"""Up to so many cities, any seed is a good enough first tour."""
+"""Up to so many cities, a first tour need not be short."""
 
 
 def is_worth_a_try(graph: Graph, settings: Settings, limits: Limits) -> bool:
     """Not if the user has asked for a population, for generations of one, or for an operator."""
-    is_promising = graph.distances.metric == Metric.DIRECTED or len(graph.neighbours) <= MOST_CITIES
+    is_promising = len(graph.neighbours) <= MOST_CITIES or has_relaxation(graph)
     return is_promising and settings.population is limits.generations is settings.operator is None
+
+
+def tiny_optimum(graph: Graph) -> tuple[Ints, int] | None:
+    """The tour and cost of a graph that is solved sooner than an antibody is seeded."""
+    if len(graph.neighbours) > UNKICKED:
+        return None
+    tour = nearest_neighbour_tour(graph, np.zeros(1, np.uint64), 0.0)
+    cost, shorter, proven = _branch(graph, int(tour_lengths(graph.distances, tour[np.newaxis])[0]))
+    return (tour if shorter is None else shorter, cost) if proven else None
 
 
 def try_exact_methods(graph: Graph, memory: MemoryCell) -> Proof:
     """The memory cell gets the best tour found."""
-    cities = len(graph.neighbours)
-    if graph.distances.metric == Metric.DIRECTED:
-        cities //= 2
-        if (tour := tour_from_assignment(graph)) is not None:
-            memory.adopt(tour)
-    if cities > MOST_CITIES:
+    if optimum := tiny_optimum(graph):
+        memory.recall(optimum[0])
+        return Proof.FOUND
+    for k, tour in enumerate(memory.operators.workspace.relaxed_tours):
+        (memory.cross if k else memory.adopt)(tour)
+    if (cities := _cities(graph)) > MOST_CITIES:
         return Proof.TOO_LARGE
     if cities > UNKICKED:
         memory.hypermutate(KICKS * cities * (cities - UNKICKED))
-    work = min(PAIRS * cities**2, MOST_PAIRS)
-    _, shorter, proven = branch_and_bound(graph, memory.length, work)
+    _, shorter, proven = _branch(graph, memory.length)
     if shorter is not None:
         memory.adopt(shorter)
     return Proof.FOUND if proven else Proof.FAILED
+
+
+def _cities(graph: Graph) -> int:
+    return len(graph.neighbours) // (2 if graph.distances.metric == Metric.DIRECTED else 1)
+
+
+def _branch(graph: Graph, upper: int) -> Outcome:
+    return branch_and_bound(graph, upper, min(PAIRS * _cities(graph) ** 2, MOST_PAIRS))

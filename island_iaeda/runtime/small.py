@@ -8,6 +8,7 @@ import secrets
 
 import numpy as np
 
+from island_iaeda.arrays import Ints
 from island_iaeda.bounds.pricing import add_prices
 from island_iaeda.bounds.units import proven_gap_percent
 from island_iaeda.formats.options import Warn
@@ -19,7 +20,7 @@ from island_iaeda.jit.random import new_random
 from island_iaeda.job import Job
 from island_iaeda.problem.candidates import FEW_NODES
 from island_iaeda.problem.canonical import Canonical
-from island_iaeda.problem.graph import build_graph, lay_out
+from island_iaeda.problem.graph import Graph, build_graph, lay_out
 from island_iaeda.problem.known import best_known, gap_percent
 from island_iaeda.problem.labels import Labels
 from island_iaeda.problem.problem import Problem
@@ -45,16 +46,16 @@ def solve_small(problem: Problem, job: Job, clock: Clock, warn: Warn) -> Result 
     canonical, seed = Canonical(problem), job.chosen.get("seed", secrets.randbits(31))
     layout = add_prices(canonical, lay_out(canonical), None)
     graph, started = build_graph(canonical, layout), clock.invocation()
-    memory = MemoryCell(Operators(Workspace(graph), new_random(seed, 0)))
-    if proving.try_exact_methods(graph, memory) != Proof.FOUND or memory.length > canonical.longest:
+    optimum = proving.tiny_optimum(graph) or _optimum_from_a_seed(graph, seed)
+    if optimum is None or (cost := optimum[1]) > canonical.longest:
         return None
-    tour, searched = canonical.to_cities(layout.original[memory.tour]), clock.invocation() - started
+    tour, searched = canonical.to_cities(layout.original[optimum[0]]), clock.invocation() - started
     if loss := canonical.lost_precision(tour):
         warn(loss)
     length, known, bounding = problem.walk_length(tour), best_known(problem), Bounding(canonical)
-    bounding.accept(memory.length, length)
+    bounding.accept(cost, length)
     seconds = round(clock.invocation() + clock.credit, 6)
-    trace = np.array([[0, seconds, canonical.length(memory.length), math.nan, math.nan]])
+    trace = np.array([[0, seconds, canonical.length(cost), math.nan, math.nan]])
     return Result(
         tour=tour,
         name=problem.name,
@@ -77,3 +78,9 @@ def solve_small(problem: Problem, job: Job, clock: Clock, warn: Warn) -> Result 
         traces=[trace],
         labels=Labels.of(problem),
     )
+
+
+def _optimum_from_a_seed(graph: Graph, seed: int) -> tuple[Ints, int] | None:
+    memory = MemoryCell(Operators(Workspace(graph), new_random(seed, 0)))
+    is_proven = proving.try_exact_methods(graph, memory) == Proof.FOUND
+    return (memory.tour, memory.length) if is_proven else None

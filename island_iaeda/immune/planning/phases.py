@@ -25,7 +25,7 @@ nothing. Other epochs are independent, so they can confirm each other."""
 
 
 class Phase(Enum):
-    PROVING = auto()  # branch and bound gets a short try
+    PROVING = auto()  # exact methods get a short try
     BETWEEN_EPOCHS = auto()  # the memory cell is kicked for any time that is left
     SEEDING = auto()
     COOLING = auto()

@@ -9,6 +9,7 @@ from island_iaeda.immune.operators.local_search import descend_from_every_city
 from island_iaeda.immune.operators.maturation import Effort, mature, new_scratch
 from island_iaeda.immune.operators.selection import Selection
 from island_iaeda.immune.population.long_edges import reorder_groups, shorten_long_edges
+from island_iaeda.immune.population.relaxations import tours_from_relaxation
 from island_iaeda.immune.recombination.crossover import Recombiner, new_recombiner, recombine
 from island_iaeda.jit.random import Random
 from island_iaeda.model.counts import EdgeCounts
@@ -32,6 +33,10 @@ class Workspace:
     @cached_property
     def recombiner(self) -> Recombiner:
         return new_recombiner(len(self.graph.neighbours))
+
+    @cached_property
+    def relaxed_tours(self) -> list[Ints]:
+        return tours_from_relaxation(self.graph)
 
 
 class Operators:
