@@ -96,7 +96,7 @@ def _relaxed(graph: Graph, edges: Longs, degrees: Any, fixed: Array) -> tuple[Ar
     return found.x.round(), costs - found.eqlin.marginals[edges].sum(axis=1)
 
 
-def _cycles(edges: Longs) -> list[Longs]:
+def _cycles(edges: Longs) -> list[Ints]:
     """The cities of each in order, from the largest down."""
     ends = edges.ravel()
     links = ends[np.argsort(ends, kind="stable") ^ 1].reshape(-1, 2).tolist()
@@ -106,11 +106,11 @@ def _cycles(edges: Longs) -> list[Longs]:
         while (after := sum(links[cycle[-1]]) - cycle[-2]) != first:
             cycle.append(after)
         is_seen[cycle] = True
-        cycles.append(np.array(cycle))
+        cycles.append(np.array(cycle, np.int32))
     return sorted(cycles, key=len, reverse=True)
 
 
-def _patched(graph: Graph, cycles: list[Longs]) -> Ints | None:
+def _patched(graph: Graph, cycles: list[Ints]) -> Ints | None:
     """Each joins the first by the cheapest exchange of two edges, unless fixed edges bar that."""
     tour, *others = cycles
     for cycle in others:
@@ -119,10 +119,10 @@ def _patched(graph: Graph, cycles: list[Longs]) -> Ints | None:
         if cost == np.inf:
             return None
         tour = np.concatenate([tour[: here + 1], np.roll(way, -there - 1), tour[here + 1 :]])
-    return tour.astype(np.int32)
+    return tour
 
 
-def _cheapest_join(graph: Graph, tour: Longs, cycle: Longs) -> tuple[float, int, int]:
+def _cheapest_join(graph: Graph, tour: Ints, cycle: Ints) -> tuple[float, int, int]:
     """Its cost, and in each the place of the edge that goes. One new edge is a candidate."""
     place = np.full(len(graph.neighbours) + 1, NONE)  # the last entry is for NONE
     place[tour] = np.arange(len(tour))
