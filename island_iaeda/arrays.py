@@ -1,5 +1,6 @@
 """Names for the array types that kernels take. numba compiles once for each, so they are exact."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias, TypeVar
@@ -51,7 +52,11 @@ def row_blocks(rows: int, columns: int) -> Iterator[slice]:
 
 
 def is_asymmetric(matrix: Array) -> bool:
-    return any((matrix[rows] != matrix[:, rows].T).any() for rows in row_blocks(*matrix.shape))
+    """Square tiles keep a column in the cache."""
+    side = math.isqrt(BLOCK)
+    tiles = [slice(first, first + side) for first in range(0, len(matrix), side)]
+    pairs = itertools.combinations_with_replacement(tiles, 2)
+    return any((matrix[a, b] != matrix[b, a].T).any() for a, b in pairs)
 
 
 def make_private(shape: tuple[int, ...], fill: Callable[[Longs], None]) -> Longs:

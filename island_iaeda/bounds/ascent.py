@@ -82,6 +82,14 @@ class Ascent:
         ends = np.column_stack(np.divmod(self._edges, len(self.prices))).astype(np.int32)
         self._sparse = new_sparse_graph(ends, self._costs(self._edges), self._to_last)
 
+    def hold_clusters_of(self, nodes: Ints) -> None:
+        """No cluster that holds one of these takes a step as a whole."""
+        above, held = self._clusters.above.tolist(), set()
+        for cluster in nodes[nodes != self._last].tolist():
+            while (cluster := above[cluster]) not in held:
+                held.add(cluster)
+        self._clusters.widths[list(held)] = 0
+
     def estimate(self) -> float:
         """The 1-tree's value at the present prices. It is of few edges, so it is no bound."""
         sparse, surplus = self._sparse, np.zeros(len(self.prices))

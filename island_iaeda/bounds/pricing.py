@@ -49,20 +49,26 @@ def add_prices(canonical: Canonical, layout: Layout, time_limit: float | None) -
         return layout
     if not len(canonical.distances.points):
         return _priced_matrix(canonical, layout)
-    seconds = SECONDS_A_NODE * canonical.nodes * max(canonical.nodes / CACHED_NODES, 1) ** 0.5
-    steps = min(TIME_SHARE * (time_limit or np.inf) / seconds, MOST_STEPS)
-    if steps < FEWEST_STEPS:
+    if not (steps := affordable_steps(canonical.nodes, 1, time_limit)):
         return layout
     graph = build_graph(canonical, layout)
-    prices = _climbed(graph, Ascent(graph), int(steps))
-    return _sorted(canonical, layout._replace(prices=prices))
+    return repriced(canonical, layout, climbed(graph, Ascent(graph), steps))
 
 
-def _sorted(canonical: Canonical, layout: Layout) -> Layout:
+def affordable_steps(nodes: int, ascents: int, time_limit: float | None) -> int:
+    """For each of so many ascents, one after another. None at all, rather than too few."""
+    seconds = SECONDS_A_NODE * ascents * nodes * max(nodes / CACHED_NODES, 1) ** 0.5
+    steps = int(min(TIME_SHARE * (time_limit or np.inf) / seconds, MOST_STEPS))
+    return steps if steps >= FEWEST_STEPS else 0
+
+
+def repriced(canonical: Canonical, layout: Layout, prices: Floats) -> Layout:
+    """They put each node's candidates in a new order."""
+    layout = layout._replace(prices=prices)
     return layout._replace(neighbours=build_graph(canonical, layout).neighbours)
 
 
-def _climbed(graph: Graph, ascent: Ascent, steps: int) -> Floats:
+def climbed(graph: Graph, ascent: Ascent, steps: int) -> Floats:
     """A 1-tree gives the last node no price, so it moves with its first candidate."""
     before = graph.prices / 2**graph.shift
     for rates in np.array_split(np.geomspace(FIRST_RATE, LAST_RATE, steps), CALLS):
@@ -80,7 +86,7 @@ def _by_assignment(canonical: Canonical, layout: Layout) -> Layout:
     neighbours = _merged(
         twins[:, np.newaxis], chosen[:, np.newaxis], nearest_in_matrix(canonical.distances, prices)
     )
-    return _sorted(canonical, Layout(layout.original, neighbours, prices.astype(float)))
+    return repriced(canonical, layout._replace(neighbours=neighbours), prices.astype(float))
 
 
 def _priced_matrix(canonical: Canonical, layout: Layout) -> Layout:
@@ -91,7 +97,7 @@ def _priced_matrix(canonical: Canonical, layout: Layout) -> Layout:
         added.append(np.column_stack([tours.ravel(), np.roll(tours, -1, axis=1).ravel()]))
         ascent = Ascent(graph)
         ascent.add_edges(np.concatenate(added))
-        layout = layout._replace(prices=_climbed(graph, ascent, MATRIX_STEPS))
+        layout = layout._replace(prices=climbed(graph, ascent, MATRIX_STEPS))
         tree = all_pairs.one_tree_at_once(in_units_of_price(layout.prices))
         added.append(tree.edges)
         by_alpha = alpha_nearest(build_graph(canonical, layout), tree.edges)[:, :BY_ALPHA]

@@ -11,7 +11,8 @@ from island_iaeda.problem.known import best_known
 from island_iaeda.reports.observer import Observer
 from island_iaeda.reports.progress import format_bound
 from island_iaeda.result import Bound
-from island_iaeda.runtime.setup import broadcast_layout, set_up
+from island_iaeda.runtime.layout import broadcast_layout
+from island_iaeda.runtime.setup import set_up
 from island_iaeda.runtime.stop import Clock, pause_for
 from island_iaeda.runtime.warm_up import BOUNDS, warm_up
 from island_iaeda.system.mpi import Communicator

@@ -33,8 +33,9 @@ from island_iaeda.runtime.algorithms import island_maker
 from island_iaeda.runtime.archipelago import Archipelago
 from island_iaeda.runtime.bounding import Bounding, HeldKarpBounding
 from island_iaeda.runtime.checkpointing import Checkpointing
+from island_iaeda.runtime.layout import broadcast_layout
 from island_iaeda.runtime.renumbering import Renumbering
-from island_iaeda.runtime.setup import Setup, broadcast_bound, broadcast_layout, set_up
+from island_iaeda.runtime.setup import Setup, broadcast_bound, set_up
 from island_iaeda.runtime.stop import PAUSES, Clock, RunState, Stop
 from island_iaeda.runtime.stop_requests import StopRequests
 from island_iaeda.runtime.stopwatch import Stopwatch

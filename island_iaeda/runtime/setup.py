@@ -13,7 +13,6 @@ import numpy as np
 
 from island_iaeda.arrays import Ints, Longs, Make, make_private
 from island_iaeda.bounds.held_karp import BoundState
-from island_iaeda.bounds.pricing import add_prices
 from island_iaeda.checkpoint.hdf5 import Reader, is_hdf5
 from island_iaeda.checkpoint.store import Store
 from island_iaeda.errors import InputError
@@ -25,15 +24,12 @@ from island_iaeda.formats.tours.writing import check_format
 from island_iaeda.job import Job
 from island_iaeda.printable import printable
 from island_iaeda.problem.canonical import Canonical
-from island_iaeda.problem.graph import Layout, lay_out
 from island_iaeda.problem.metrics import Metric
 from island_iaeda.problem.problem import Problem
 from island_iaeda.problem.walks import require_connected
 from island_iaeda.runtime.resuming import conflict, other_instance, surprises
-from island_iaeda.runtime.warm_up import load_search_kernels
 from island_iaeda.settings import (
     BETWEEN_ISLANDS,
-    DEFAULT_ALGORITHM,
     Limits,
     Settings,
     applies,
@@ -90,25 +86,6 @@ def rehearse(instance: Instance, job: Job, warn: Warn) -> None:
     reader = _open(Store(job.checkpoint, warn), job, needed=False) if job.checkpoint else None
     with contextlib.closing(reader) if reader else contextlib.nullcontext():
         _read(instance, job, reader, warn)
-
-
-def broadcast_layout(
-    setup: Setup, reader: Reader | None, world: Communicator, searching: bool = True
-) -> Layout:
-    layout = None
-    with world.collective_errors():
-        if world.is_root:
-            layout = reader.head.layout if reader else _new_layout(setup)
-        elif searching:
-            load_search_kernels(setup.settings.algorithm)  # rather than wait
-    return Layout(*(world.broadcast_array(array) for array in layout or (None,) * 3))
-
-
-def _new_layout(setup: Setup) -> Layout:
-    layout = lay_out(setup.canonical)
-    if setup.settings.algorithm != DEFAULT_ALGORITHM:
-        return layout
-    return add_prices(setup.canonical, layout, setup.limits.time_limit)
 
 
 def broadcast_bound(reader: Reader | None, world: Communicator) -> BoundState | None:
