@@ -91,7 +91,8 @@ class ImmuneIsland:
                 self._schedule = phases.after_step(self._schedule, self._sizing)
                 return Exchange.NONE
             case Phase.MERGING:
-                self._subproblem.cell.merge(population.antibodies, population.lengths)
+                if population.size:
+                    self.merge_elite(population.antibodies[population.lengths.argmin()])
                 population.forget_ancestors()
                 return Exchange.ELITES
             case Phase.SEEDING:
@@ -181,7 +182,7 @@ class ImmuneIsland:
         return self._subproblem.elite()
 
     def merge_elite(self, tour: Ints) -> None:
-        self._subproblem.merge(tour)
+        self._subproblem.cell.merge(tour)
 
     def accept_elite(self, tour: Ints) -> None:
         self._memory.recall(self._subproblem.whole(tour))
@@ -225,6 +226,8 @@ class ImmuneIsland:
             if schedule.epoch.region == 0:
                 self._begin_pass()
             self._begin_epoch()
+        elif schedule.phase is Phase.COOLING and self._share < self._population.size:
+            self._population.keep_shortest(self._share)
 
     def _begin_pass(self) -> None:
         plan, number = self._schedule.plan, self._schedule.epoch.number

@@ -41,6 +41,22 @@ def step(island):
     return ended
 
 
+def test_a_rushed_island_keeps_its_shortest_antibodies_and_their_counts():
+    graph = graph_of(load("uniform:400"))
+    island = ImmuneIsland(graph, Settings(seed=1), Budget(Limits(1), 1, 2**30), 0)
+    while island.generation < 2:
+        step(island)
+    planned, shortest, longest = island.report()[:3]
+    island.plan_step(island.report()[None], 0.05)  # that generation took a twentieth of the limit
+    island.learn(island.counts())
+    state, kept = island.state(), island.report()
+    antibodies = unpacked_by_hand(graph.neighbours, state.per_antibody["packed_antibodies"])
+    assert len(antibodies) == kept[0] < planned / 2 and kept[1] == shortest and kept[2] < longest
+    assert np.array_equal(
+        state.shared["counts"], counted_by_hand(graph.neighbours, np.array(antibodies))
+    )
+
+
 @pytest.mark.parametrize("instance", ["uniform:15", "uniform:400", "clustered:900"])
 def test_tours_lengths_and_counts_stay_true_through_every_operator(instance):
     graph, island = new_island(instance, population=8, sampling=20, hypermutation=20)
@@ -165,7 +181,7 @@ def test_a_merge_takes_a_gain_that_needs_two_distant_cycles_together():
     cell.recall(ring)
     donor = ring.reshape(4, -1)[[0, 3, 2, 1]].ravel()
     donor[[100, 101]] = donor[[101, 100]]  # so that the donor as a whole is the longer
-    cell.merge(donor[None], np.array([problem.tour_length(donor)]))
+    cell.merge(donor)
     assert cell.length == problem.tour_length(cell.tour) == 100 * cities - 10
 
 

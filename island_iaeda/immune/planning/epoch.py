@@ -58,9 +58,13 @@ class Epoch:
     def heated(self, excess: float, regions: int) -> "Epoch":
         return replace(self, hottest=clip(HEAT_PER_EXCESS * excess * regions, HOTTEST / 8, HOTTEST))
 
-    def cooled(self, plan: Plan, sizing: Sizing, now: float, seconds_left: float) -> "Epoch":
-        """By a generation's share of the plan, or more if the time left holds too few of them."""
-        fit = min(max(seconds_left, 0) / max(now - self.seconds, 1e-9), 1e18)
+    def last_took(self, now: float) -> float:
+        """The seconds of the generation that ends now."""
+        return max(now - self.seconds, 1e-9)
+
+    def cooled(self, plan: Plan, sizing: Sizing, fit: float) -> "Epoch":
+        """By a generation's share of the plan, or more if too few of them `fit` the time left."""
+        fit = min(fit, 1e18)
         spare = SPARE_SHARE * (self.generation - self.first_generation + fit - BRIEF_EPOCH)
         rounds = ROUNDS_GENERATIONS + sizing.cities / plan.regions / CITIES_A_GENERATION
         rounds *= sizing.has_rounds(plan.regions)
@@ -80,7 +84,8 @@ class Epoch:
     def with_time_for_round(self, generation: int, now: float, seconds_left: float) -> "Epoch":
         """All that is left must fit, the backcross too."""
         is_first = generation == self.first_generation + self.cooling_generations
-        took = (now - self.seconds) * (FIRST_ROUND_GENERATIONS if is_first else 1)
+        took = self.last_took(now) * (FIRST_ROUND_GENERATIONS if is_first else 1)
         spare = max(seconds_left - BACKCROSS_GENERATIONS * self.generation_seconds, 0)
-        share = min(spare / max(ROUNDS_LEFT * took, 1e-9), 1)
-        return replace(self, breeding=round(share * self.breeding))
+        breeding = round(min(spare / (ROUNDS_LEFT * took), 1) * self.breeding)
+        a_pair_fits = self.breeding >= 2 and 2 * took / self.breeding < spare
+        return replace(self, breeding=max(breeding, 2) if a_pair_fits else 0)

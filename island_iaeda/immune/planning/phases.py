@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from island_iaeda.immune.planning.epoch import CONSENSUS, COOLED, POOLED, Epoch
 from island_iaeda.immune.planning.history import History, Proof
-from island_iaeda.immune.planning.plans import Plan, for_next_region, next_plan, plan_for_pool
+from island_iaeda.immune.planning.plans import Plan, next_plan, plan_for_pool, unrushed
 from island_iaeda.immune.planning.sizing import Sizing
 from island_iaeda.immune.planning.speed import Speed
 
@@ -127,7 +127,7 @@ def _begin_epoch(schedule: Schedule, sizing: Sizing, now: Report) -> Schedule:
     turns_left = schedule.speed.turns_left(sizing.budget, now.seconds)
     plan: Plan | None
     if region < last.epochs:
-        plan = for_next_region(sizing, last, last.epochs - region, turns_left)
+        plan = unrushed(sizing, last, turns_left * last.regions / (last.epochs - region))
     else:
         history, region = history.before_pass(now.remembered), 0
         if (plan := next_plan(sizing, history, last, turns_left)) is None:
@@ -176,16 +176,19 @@ def _seeded(schedule: Schedule, _sizing: Sizing, now: Report) -> Schedule:
     plan, epoch, history = schedule.plan, schedule.epoch, schedule.history
     if (good := now.remembered if history.seeded else now.estimate) > 0:
         epoch = epoch.heated((now.shortest + now.longest) / 2 / good - 1, plan.regions)
-    history = replace(history, largest=max(history.largest, plan.population))
-    return _on("seeded", schedule, epoch=epoch, history=history)
+    return _on("seeded", schedule, epoch=epoch)
 
 
 def _cooler(schedule: Schedule, sizing: Sizing, now: Report) -> Schedule:
-    seconds_left = _seconds_left(schedule, sizing, now.seconds)
-    epoch = schedule.epoch.cooled(schedule.plan, sizing, now.seconds, seconds_left)
+    plan, epoch = schedule.plan, schedule.epoch
+    fit = max(_seconds_left(schedule, sizing, now.seconds), 0) / epoch.last_took(now.seconds)
+    if epoch.progress == 0 and fit < math.inf:  # the first generation has shown what a turn costs
+        plan = unrushed(sizing, plan, fit * plan.population)
+        fit *= schedule.plan.population / plan.population
+    epoch = epoch.cooled(plan, sizing, fit)
     if schedule.epoch.progress < CONSENSUS <= epoch.progress and _cell_joins(schedule, sizing):
         epoch = replace(epoch, joining_generation=now.generation)
-    return replace(schedule, epoch=epoch)
+    return replace(schedule, plan=plan, epoch=epoch)
 
 
 def _cell_joins(schedule: Schedule, sizing: Sizing) -> bool:
@@ -221,7 +224,7 @@ def _end_round(schedule: Schedule, sizing: Sizing, now: Report) -> Schedule:
 def _next_round(schedule: Schedule, sizing: Sizing, now: Report) -> Schedule:
     seconds_left = _seconds_left(schedule, sizing, now.seconds)
     epoch = schedule.epoch.with_time_for_round(now.generation, now.seconds, seconds_left)
-    if epoch.breeding >= 2:
+    if epoch.breeding:
         return replace(schedule, epoch=epoch)
     return _on("stalled, or out of time", schedule, history=_with_result(schedule, now))
 
@@ -229,7 +232,8 @@ def _next_round(schedule: Schedule, sizing: Sizing, now: Report) -> Schedule:
 def _with_result(schedule: Schedule, now: Report) -> History:
     """Of the population alone, before it meets the best tour in the backcross."""
     plan, epoch, history = schedule.plan, schedule.epoch, schedule.history
-    history = replace(history, seeded=history.seeded + math.ceil(plan.population / plan.regions))
+    seeded = history.seeded + math.ceil(plan.population / plan.regions)
+    history = replace(history, seeded=seeded, largest=max(history.largest, plan.population))
     if plan.regions > 1:
         return history
     unaided = epoch.joining_generation <= epoch.first_generation

@@ -31,7 +31,8 @@ two smaller, though a first is planned on a guess at the machine. Over regions, 
 the faults on the borders of the first. A run with a target goes by that figure too, since any pass
 may reach it."""
 RUSHED = 0.75
-"""With time for less than this share of its generations, a region gets a smaller population."""
+"""With time for less than this share of its generations, a population is made smaller: one that is
+too large to converge ends on several times the gap."""
 SCALES = (1, 2, 0.5)
 """Of a region's size, in turn, while passes gain nothing."""
 POOLED_COPIES = 2
@@ -83,9 +84,10 @@ def plan_for_pool(sizing: Sizing, tours: int) -> Plan:
     return Plan(size, usual_generations(size))
 
 
-def for_next_region(sizing: Sizing, plan: Plan, regions_left: int, turns_left: float) -> Plan:
-    """The pass may have been planned on a faster machine, or fewer islands, before a resume."""
-    turns, size = turns_left * plan.regions / regions_left, plan.population
+def unrushed(sizing: Sizing, plan: Plan, turns: float) -> Plan:
+    """For an epoch that has time for so many. The plan may rest on a guess at the machine, or have
+    been made on a faster one, or for fewer islands, before a resume."""
+    size = plan.population
     if plan.ends_at_deadline and turns < RUSHED * size * plan.generations:
         size = min(size, sizing.size_for(turns, plan.regions))
         plan = replace(plan, generations=sizing.generations_for(turns, size, plan.regions))

@@ -6,17 +6,16 @@ returns. It pays no heed to diversity, and takes every gain.
 
 import numpy as np
 
-from island_iaeda.arrays import Ints, Longs, ints
+from island_iaeda.arrays import Ints, clip, ints
 from island_iaeda.immune.operators.effort import merging_effort
 from island_iaeda.immune.operators.maturation import Effort
 from island_iaeda.immune.population.operators import Operators
 
 CELL, DONOR = 0, 1
 E_SETS = 200.0
-"""The fewest tries in a turn with the shortest donor. Good tours differ by little else."""
-FIRST_TURNS, MOST_DONORS = 5, 10
-MERGED_CITIES = 1_000_000
-"""In all turns of a merge, if that is fewer: it is part of one step."""
+"""The fewest tries in a turn of a merge. Good tours differ by little else."""
+MERGING_TURNS, MERGED_CITIES = 5, 500_000
+"""A merge has so many turns, or as many as hold these cities: it is part of one step."""
 
 
 class MemoryCell:
@@ -51,23 +50,18 @@ class MemoryCell:
         alone = np.array([(CELL, CELL)], np.int64)
         self.operators.improve(self._tours, self._lengths, alone, Effort(kicks=float(kicks)))
 
-    def merge(self, tours: Ints, lengths: Longs) -> None:
-        """Take what the best of these tours offer. The shortest of them gets the most turns."""
+    def merge(self, donor: Ints) -> None:
+        """A cross that tries harder, for a donor that may be as good as this tour."""
         cities = self.operators.cities
-        turns = max(MERGED_CITIES // cities, 4)
-        rows = np.argsort(lengths, kind="stable")[: min(MOST_DONORS, turns)].tolist()
-        for row in rows[:1]:
-            thorough = Effort(e_sets=max(E_SETS, merging_effort(cities).e_sets))
-            self._cross(tours[row], lengths[row], min(FIRST_TURNS, turns // 2), thorough)
-        for row in rows[1:]:
-            self.cross(tours[row])
+        thorough = Effort(e_sets=max(E_SETS, merging_effort(cities).e_sets))
+        self._cross(donor, clip(MERGED_CITIES // cities, 2, MERGING_TURNS), thorough)
 
     def cross(self, donor: Ints) -> None:
-        length = self.operators.measure(donor[np.newaxis])[0]
-        self._cross(donor, length, 1, merging_effort(self.operators.cities))
+        self._cross(donor, 1, merging_effort(self.operators.cities))
 
-    def _cross(self, donor: Ints, length: int, turns: int, effort: Effort) -> None:
+    def _cross(self, donor: Ints, turns: int, effort: Effort) -> None:
         """Edge assembly needs these turns only if the exact search is cut short."""
+        length = self.operators.measure(donor[np.newaxis])[0]
         self._tours[DONOR], self._lengths[DONOR] = donor, length
         if length < self.length:  # the shorter of the two is the one that is edited
             self._tours, self._lengths = self._tours[::-1].copy(), self._lengths[::-1].copy()

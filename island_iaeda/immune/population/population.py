@@ -97,6 +97,15 @@ class Population:
         self._seed(new)
         self.size = new.stop
 
+    def keep_shortest(self, size: int) -> None:
+        """Between generations."""
+        ranked = self.ranked()
+        for row in ranked[size:]:
+            self.count(self._antibodies[row : row + 1], -1)
+        for new, row in enumerate(np.sort(ranked[:size])):
+            self._antibodies[new], self._lengths[new] = self._antibodies[row], self._lengths[row]
+        self.size, self._order = size, np.arange(size)
+
     def seed_with(self, tours: Ints) -> None:
         self.size = len(tours)
         self.replace(np.arange(self.size), tours, counted=False)
@@ -163,7 +172,7 @@ class Population:
 
     def _pairs(self, turns: slice, lap: int = 0, breeding: int | None = None) -> Longs:
         order = self._order[:breeding]
-        return np.column_stack([order, np.roll(order, -1 - lap)])[turns]
+        return np.column_stack([order, np.roll(order, -1 - lap % max(len(order) - 1, 1))])[turns]
 
     def _batches(self, turns: slice, breeding: int | None = None) -> Iterator[Longs]:
         pairs = np.concatenate([self._pairs(turns, lap, breeding) for lap in range(LAPS)])

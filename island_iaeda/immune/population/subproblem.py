@@ -47,9 +47,5 @@ class Subproblem:
             return self.cell.tour
         return self.population.antibodies[self.population.lengths.argmin()]
 
-    def merge(self, tour: Ints) -> None:
-        tours = tour[np.newaxis]
-        self.cell.merge(tours, self.cell.operators.measure(tours))
-
     def whole(self, tour: Ints) -> Ints:
         return self._region.expand(tour) if self._region else tour

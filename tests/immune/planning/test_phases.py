@@ -83,7 +83,7 @@ def epochs(
             turns = {
                 Phase.SEEDING: plan.population / islands,
                 Phase.COOLING: plan.population / islands,
-                Phase.RECOMBINING: epoch.breeding * round_cost * 0.85**rounds,
+                Phase.RECOMBINING: epoch.breeding * round_cost * max(0.85**rounds, 0.02),
                 Phase.BACKCROSSING: plan.population / islands,
             }.get(phase, 0)
             slower = 1 if limit == limits[0] else slowdown
@@ -140,6 +140,18 @@ def test_an_epoch_ends_near_the_deadline_on_fast_and_slow_machines(limit, turn_s
 def test_the_dear_turns_of_asymmetric_costs_leave_the_first_epoch_its_generations():
     first = epochs(10, turn_seconds=0.0007, islands=1, cities=2000, asymmetric=True)[0]
     assert generations_run(first) >= 40
+
+
+@pytest.mark.parametrize(("islands", "limit"), [(1, 40), (64, 10)])
+def test_a_population_that_was_planned_on_too_good_a_guess_is_made_smaller(islands, limit):
+    guess = guess_speed(CITIES, False, Budget(Limits(), islands, 2**34)).turn_seconds
+    usual, slow = (epochs(limit, islands=islands, turn_seconds=k * guess)[0] for k in (1, 2))
+    assert slow.size < 0.7 * usual.size and generations_run(slow) > 0.7 * generations_run(usual)
+
+
+def test_islands_of_a_few_antibodies_have_rounds_while_a_pair_fits():
+    epoch = Epoch(generation=50, cooling_generations=50, generation_seconds=1, breeding=3)
+    assert [epoch.with_time_for_round(51, 1, left).breeding for left in (9, 3, 2.5)] == [3, 2, 0]
 
 
 def test_more_time_buys_a_larger_population_until_memory_runs_out():
@@ -252,7 +264,7 @@ def test_no_cap_leaves_days_idle_nor_lets_a_checkpoint_pass_a_gigabyte(cities, i
     limit, slow = 3 * DAY, 4e-8 * cities * max(islands, 4)  # so the days have few generations
     ended = epochs(limit, islands=islands, cities=cities, turn_seconds=slow)
     assert sum(epoch.ended - epoch.started for epoch in ended) > 0.98 * limit
-    assert min(epoch.size for epoch in ended) >= 3 * islands
+    assert min(epoch.size for epoch in ended) >= 2 * islands
     assert max(1.2 * epoch.size * math.ceil(cities / epoch.regions) for epoch in ended) <= 1e9
 
 
@@ -286,11 +298,10 @@ def generations_run(each):
     return each.epoch.cooling_generations
 
 
-def test_a_resume_on_a_slower_machine_rushes_only_its_first_epoch():
+def test_a_resume_on_a_slower_machine_rushes_no_epoch():
     ended = epochs(600, 1200, 1800, 2400, slowdown=3, cities=DIVIDED, turn_seconds=0.06)
-    first, *later = (e for e in ended if e.started >= 600 and e.ended - e.started > 30)
-    assert generations_run(first) < 0.5 * first.planned
-    assert len(later) > 5 and all(generations_run(e) > 0.7 * e.planned for e in later)
+    later = [e for e in ended if e.started >= 600 and e.ended - e.started > 30]
+    assert len(later) > 6 and all(generations_run(e) > 0.7 * e.planned for e in later)
 
 
 @pytest.mark.parametrize("first", [100, 300])
