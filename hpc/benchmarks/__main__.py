@@ -31,6 +31,7 @@ SUITES = {
     "looking-in": long_runs.looking_in,
     "resumed": long_runs.resumed,
     "kinds": large.kinds,
+    "boards": large.boards,
     "million": large.million,
     "optimum": quality.optimum,
     "tsplib": quality.tsplib,
