@@ -1,7 +1,5 @@
 """What an epoch works on, the whole problem or one region, with an island's tours of it."""
 
-import numpy as np
-
 from island_iaeda.arrays import Ints, Longs
 from island_iaeda.immune.population.memory_cell import MemoryCell
 from island_iaeda.immune.population.operators import Operators, Workspace
