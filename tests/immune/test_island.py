@@ -189,7 +189,7 @@ def test_a_merge_takes_a_gain_that_needs_two_distant_cycles_together():
 @pytest.mark.usefixtures("small_regions")
 @pytest.mark.parametrize("kind", ["points", "open", "fixed", "matrix", "asymmetric open fixed"])
 def test_regions_shorten_every_kind_of_tour_and_keep_it_valid(kind):
-    problem, seen = instance_of_kind(kind, 1200), []
+    problem, seen = instance_of_kind(kind, 1800), []
 
     def watch(now):
         with h5py.File("run.h5") as file:
