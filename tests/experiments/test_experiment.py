@@ -26,6 +26,14 @@ def experiment(*words, code=0, **how):
     return done
 
 
+@pytest.fixture
+def no_matplotlib():
+    """An environment without it. Figures take far longer than these runs."""
+    Path("hidden").mkdir()
+    Path("hidden/matplotlib.py").write_text("raise ImportError")
+    return {"PYTHONPATH": "hidden"}
+
+
 def runs_of(**lengths):
     return {
         name: [Record("x", name, s, "", {}, 9, 100, n, 5, 2.0, [], []) for s, n in enumerate(row)]
@@ -51,8 +59,8 @@ def test_runs_that_all_tie_have_no_difference_and_no_warning(recwarn):
     assert not recwarn
 
 
-def test_three_ranks_do_each_run_once_as_solve_would_and_a_rerun_does_only_the_new():
-    done = experiment(*DESIGN, "--runs", 2, ranks=3)
+def test_three_ranks_do_each_run_once_as_solve_would_and_a_rerun_does_only_the_new(no_matplotlib):
+    done = experiment(*DESIGN, "--runs", 2, ranks=3, env=no_matplotlib)
     assert done.stderr.count(" of 12: ") == 12 and "| uniform:30 | ia-pbil | 2 | 9 |" in done.stdout
     assert experiment(*DESIGN, "--runs", 3).stderr.count(" of 18: ") == 6
     for row in table("summary"):
@@ -66,15 +74,15 @@ def test_three_ranks_do_each_run_once_as_solve_would_and_a_rerun_does_only_the_n
 
 
 @pytest.mark.parametrize("victim", [0, 1])
-def test_a_signal_stops_all_ranks_and_their_runs_go_on_from_where_they_were(victim):
+def test_a_signal_stops_all_ranks_and_their_runs_go_on_from_where_they_were(victim, no_matplotlib):
     words = ["uniform:150", "--algorithms", "ia-pbil", "--runs", 2, "--generations", 3000]
-    process = start("experiment", *words, "--results", "out", ranks=2)
+    process = start("experiment", *words, "--results", "out", ranks=2, env=no_matplotlib)
     wait_until(lambda: len(list(Path("out").glob("runs/*.lock"))) == 2)
     rank_processes(process)[victim].send_signal(signal.SIGUSR1)
     assert finish(process).returncode == 75
     assert len(list(Path("out/runs").glob("*.h5"))) == 2
     assert "0 runs have ended" in Path("out/report.md").read_text()
-    experiment(*words, ranks=2)
+    experiment(*words, ranks=2, env=no_matplotlib)
     first, _ = read_records(Path("out"))
     assert (
         first.length == solve("uniform:150", algorithm="ia-pbil", seed=1, generations=3000).length
@@ -90,20 +98,20 @@ def test_a_run_that_fails_on_any_rank_ends_the_experiment_with_its_cause():
     assert done.stderr.count("no fixed edge") == 1
 
 
-def test_the_preset_covers_the_papers_instances(published):
+def test_the_preset_covers_the_papers_instances(published, no_matplotlib):
     for name in protocol.INSTANCES.split():
         Path(f"{name}.tsp").symlink_to(published(name))
     words = ["--preset", "paper", "--instances", ".", "--runs", 1, "--generations", 0]
-    experiment(*words, "--algorithms", "ia-ripbil", ranks=2)
-    assert len(table("summary")) == 19
+    done = experiment(*words, "--algorithms", "ia-ripbil", ranks=2, env=no_matplotlib)
+    assert len(table("summary")) == 19 and done.stderr.count("no figures") == 1
     record = json.loads(Path("out/runs/mona-lisa100K.ia-ripbil.1.json").read_text())
     assert (record["cities"], record["best_known"]) == (100_000, 5_757_191)
 
 
-def test_ranks_on_one_host_divide_its_memory():
+def test_ranks_on_one_host_divide_its_memory(no_matplotlib):
     words = ["uniform:20000", "--algorithms", "ia-eda", "--population", 1000, "--generations", 0]
     words += ["--runs", 2]
-    room_for_one = {"SLURM_MEM_PER_NODE": "120"}  # a population takes 80 MB
+    room_for_one = no_matplotlib | {"SLURM_MEM_PER_NODE": "120"}  # a population takes 80 MB
     assert "GB is available" in experiment(*words, ranks=2, env=room_for_one, code=2).stderr
     experiment(*words, env=room_for_one)
 
