@@ -68,7 +68,7 @@ class ImmuneIsland:
         cities, self._costs = len(graph.neighbours), kind_of_costs(graph)
         is_matrix, is_geometric = len(graph.distances.points) == 0, self._costs is Costs.GEOMETRIC
         self._sizing = Sizing(cities, is_matrix, settings.population, budget, is_geometric)
-        self._sizing.require_room(settings.population or 2 * budget.islands, cities)
+        self._sizing.require_room(settings.population or self._sizing.a_pair_each, cities)
         self._estimate: float = first._estimate if first else _estimate(graph)
         self._lender: ImmuneIsland | None = first if settings.model_interval else None
         workspace = first._memory.operators.workspace if self._lender else Workspace(graph)
@@ -92,7 +92,7 @@ class ImmuneIsland:
                 return Exchange.NONE
             case Phase.MERGING:
                 if population.size:
-                    self.merge_elite(population.antibodies[population.lengths.argmin()])
+                    self.merge_elite(population.elite)
                 population.forget_ancestors()
                 return Exchange.ELITES
             case Phase.SEEDING:
@@ -314,7 +314,7 @@ class ImmuneIsland:
         self._memory.recall(tour)
         if regrouped_best is not None:
             self._random[:] = new_random(int(saved.random[0]), self._number)
-            too_few = 0 < size < 2 * self._budget.islands and self._settings.population is None
+            too_few = 0 < size < self._sizing.a_pair_each and self._settings.population is None
             if too_few or not schedule.cells_agree:
                 self._memory.recall(regrouped_best)
             if too_few or (schedule.in_region and not schedule.cells_agree):

@@ -61,7 +61,8 @@ class Sizing:
     ) -> None:
         self.geometric = geometric
         self.cities, self.population, self.budget, self.matrix = cities, population, budget, matrix
-        self.smallest = population or max(SMALLEST, 2 * budget.islands)
+        self.a_pair_each = 2 * budget.islands  # an antibody needs a donor on its island
+        self.smallest = population or max(SMALLEST, self.a_pair_each)
         self.whole_first = population or clip(WHOLE_FIRST_CITIES // cities, SMALLEST, WHOLE_FIRST)
         self.most_regions = max(1, cities // SMALLEST_REGION)
         self._has_many_points = cities >= MANY_CITIES and not matrix

@@ -61,6 +61,10 @@ class Population:
     def lengths(self) -> Longs:
         return self._lengths[: self.size]
 
+    @property
+    def elite(self) -> Ints:
+        return self._antibodies[self.lengths.argmin()]
+
     def saved(self) -> SavedPopulation:
         model = self.model.shared.probabilities, self.model.shared.agreed, self.model.changes()
         ancestors = (

@@ -43,7 +43,7 @@ class Subproblem:
     def elite(self) -> Ints:
         if self.best_length == self.cell.length + self._outside:
             return self.cell.tour
-        return self.population.antibodies[self.population.lengths.argmin()]
+        return self.population.elite
 
     def whole(self, tour: Ints) -> Ints:
         return self._region.expand(tour) if self._region else tour
