@@ -13,13 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_iaeda.arrays import NONE, Array, Floats, Ints, Longs, ints
+from island_iaeda.arrays import NONE, Array, Floats, Ints, ints
 from island_iaeda.bounds.forest import grow_forest, single_linkage
 from island_iaeda.bounds.sparse_tree import FORCED, SparseGraph, count_degrees, new_sparse_graph
 from island_iaeda.jit import kernel, unsigned
 from island_iaeda.jit.simd import ROW, find_in_row
 from island_iaeda.problem.candidates import CANDIDATES
-from island_iaeda.problem.graph import Graph, fixed_edges
+from island_iaeda.problem.graph import Graph, fixed_edges, is_fixed
 from island_iaeda.problem.metrics import WRONG_WAY, Metric, measure
 
 SPAN = 6
@@ -47,9 +47,10 @@ class Ascent:
     def __init__(self, graph: Graph) -> None:
         self._graph, self._last = graph, len(graph.neighbours) - 1
         self.prices = graph.prices / 2**graph.shift
-        self._edges = self._fixed = self._codes(fixed_edges(graph))
-        self._to_last = self._costs(np.arange(self._last) * len(self.prices) + self._last)
-        self.add_edges(_candidate_edges(graph))
+        self._to_last = self._costs(np.arange(self._last), np.full(self._last, self._last))
+        self._use(_candidate_edges(graph))
+        if len(graph.fixed):
+            self.add_edges(fixed_edges(graph))
 
     @cached_property
     def _clusters(self) -> Clusters:
@@ -60,27 +61,24 @@ class Ascent:
         tree = tree[: grow_forest(singles.copy(), ends[order].astype(np.int64), tree, 0)]
         above = ints(nodes + len(tree) + 1, fill=nodes + len(tree))
         single_linkage(tree, singles.copy(), singles, above)
-        heights = self._costs(self._codes(tree)) + self.prices[tree].sum(axis=1)
+        heights = self._costs(*tree.T) + self.prices[tree].sum(axis=1)
         room = np.append(heights, np.nan)[above[nodes:-1] - nodes] - heights
         room = np.where((heights > FORCED / 2) & (room < WRONG_WAY / 2), room, 0)
         widths = np.concatenate([NODE_WIDTH * _spans(self._graph)[:nodes], room, [0]])
         momentum, values = np.zeros((2, len(above)))
         return Clusters(above, widths, momentum, np.ones(len(above)), values)
 
-    def _codes(self, edges: Array) -> Longs:
-        a, b = edges.astype(np.int64).T
-        return np.minimum(a, b) * len(self.prices) + np.maximum(a, b)
+    def _costs(self, a: Array, b: Array) -> Floats:
+        return np.where(is_fixed(self._graph, a, b), FORCED, measure(self._graph.distances, a, b))
 
-    def _costs(self, codes: Longs) -> Floats:
-        costs = measure(self._graph.distances, *np.divmod(codes, len(self.prices)))
-        return np.where(np.isin(codes, self._fixed), FORCED, costs)
+    def _use(self, ends: Ints) -> None:
+        self._sparse = new_sparse_graph(ends, self._costs(*ends.T), self._to_last)
 
     def add_edges(self, edges: Array) -> None:
-        codes = np.sort(np.append(self._edges, self._codes(edges)))  # np.unique is far slower
-        is_new = np.diff(codes, prepend=-1) > 0
-        self._edges = codes[is_new & (codes % len(self.prices) < self._last)]
-        ends = np.column_stack(np.divmod(self._edges, len(self.prices))).astype(np.int32)
-        self._sparse = new_sparse_graph(ends, self._costs(self._edges), self._to_last)
+        (a, b), nodes = np.vstack([self._sparse.ends, edges], dtype=np.int64).T, len(self.prices)
+        codes = np.sort(np.minimum(a, b) * nodes + np.maximum(a, b))  # np.unique is far slower
+        is_kept = (np.diff(codes, prepend=-1) > 0) & (codes % nodes < self._last)
+        self._use(np.column_stack(np.divmod(codes[is_kept], nodes)).astype(np.int32))
 
     def hold_clusters_of(self, nodes: Ints) -> None:
         """No cluster that holds one of these takes a step as a whole."""
@@ -113,11 +111,13 @@ def _candidate_edges(graph: Graph) -> Ints:
 
 @kernel
 def _list_edges(neighbours: Ints, edges: Ints) -> int:
-    """Each once. Returns how many."""
-    found = 0
-    for node in range(len(neighbours)):
+    """Each once, and none of the last node's. Returns how many."""
+    found, last = 0, len(neighbours) - 1
+    for node in range(last):
         for other in neighbours[node]:
-            if other > node or (other != NONE and find_in_row(neighbours, other, node) == ROW):
+            if other in (NONE, last):
+                continue
+            if other > node or find_in_row(neighbours, other, node) == ROW:
                 edges[found, 0], edges[found, 1], found = node, other, found + 1
     return found
 

@@ -35,12 +35,13 @@ def candidate_neighbours(distances: Distances, nodes: int, real_nodes: int) -> I
     neighbours, costs = ints(nodes, ROW, fill=NONE), np.zeros((nodes, ROW), np.int64)
 
     def offer(takers: Array, offered: Array) -> None:
-        _add_candidates(
-            distances, takers.astype(np.int32), offered.astype(np.int32), neighbours, costs
-        )
+        takers, offered = (np.ascontiguousarray(each, np.int32) for each in (takers, offered))
+        _add_candidates(distances, takers, offered, neighbours, costs)
 
     for each in offers:
         offer(*each)
+    if nodes == real_nodes:
+        return neighbours
     remotest = np.argsort(-costs[:real_nodes, :CANDIDATES].max(axis=1), kind="stable")
     for dummy in range(real_nodes, nodes):
         ends = (
@@ -102,7 +103,7 @@ def _offers_by_place(metric: int, points: Floats) -> list[Offers]:
 
 
 def _by_row(table: Array) -> Offers:
-    return np.repeat(np.arange(len(table)), table.shape[1]), table.ravel()
+    return np.arange(len(table), dtype=np.int32).repeat(table.shape[1]), table.ravel()
 
 
 def _from_sparse(starts: Array, linked: Array) -> Offers:
@@ -118,7 +119,7 @@ def _embeddings(metric: int, points: Floats) -> tuple[Floats, Floats]:
     if metric in (Metric.GEOM, Metric.MILLIMETRES):
         x, y, z = points.T
         return points, np.c_[np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]
-    extents = np.ptp(points, axis=0)
+    extents = np.array([np.ptp(axis) for axis in points.T])
     flat = len(extents) == 3 and extents.min() == 0
     return points, np.delete(points, extents.argmin(), axis=1) if flat else points
 
@@ -126,6 +127,9 @@ def _embeddings(metric: int, points: Floats) -> tuple[Floats, Floats]:
 def spatial_order(points: Floats) -> Ints:
     """Near points come close together, and those at one place side by side."""
     order = build_tree(_jitter(points)).order
+    hashes = np.sort(sum(axis / np.pi**k for k, axis in enumerate(points.T, 1)))
+    if (hashes[:-1] != hashes[1:]).all():
+        return order
     by_place = np.lexsort(points[order].T)
     in_line = points[order[by_place]]
     is_first = np.append(True, (in_line[1:] != in_line[:-1]).any(axis=1))
@@ -154,7 +158,7 @@ def _delaunay(points: Floats) -> Offers:
 
 def _jitter(points: Floats) -> Floats:
     """Move points into the unit box and part those that coincide, the same way every time."""
-    points = points - points.min(axis=0)
+    points = points - [axis.min() for axis in points.T]  # many times as quick as `min(axis=0)`
     return points / (points.max() or 1) + np.random.default_rng(0).random(points.shape) * 1e-9
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from island_iaeda.arrays import NONE, Floats, Ints, Longs, aligned, ints
+from island_iaeda.arrays import NONE, Array, Floats, Ints, Longs, aligned, ints
 from island_iaeda.jit import inline, kernel, unsigned
 from island_iaeda.jit.hints import prefetch
 from island_iaeda.jit.simd import ROW, columns_holding, comparison
@@ -67,7 +67,7 @@ def lay_out(canonical: Canonical) -> Layout:
 def build_graph(canonical: Canonical, layout: Layout) -> Graph:
     distances = _renumbered(canonical.distances, layout.original)
     fixed = ints(canonical.nodes if len(canonical.fixed_edges) else 0, 2, fill=NONE)
-    for a, b in np.argsort(layout.original)[canonical.fixed_edges]:
+    for a, b in np.argsort(layout.original)[canonical.fixed_edges] if len(fixed) else ():
         fixed[a, int(fixed[a, 0] != NONE)] = b
         fixed[b, int(fixed[b, 0] != NONE)] = a
     shift = _spare_bits(distances) if layout.prices.any() else 0
@@ -109,7 +109,7 @@ def fixed_edges(graph: Graph) -> Longs:
     return np.column_stack([cities, graph.fixed[cities, sides]])
 
 
-def is_fixed(graph: Graph, a: Ints, b: Ints) -> NDArray[np.bool_]:
+def is_fixed(graph: Graph, a: Array, b: Array) -> NDArray[np.bool_]:
     """For each pair of cities, whether a fixed edge joins them."""
     if not len(graph.fixed):
         return np.zeros(len(a), bool)
@@ -119,7 +119,7 @@ def is_fixed(graph: Graph, a: Ints, b: Ints) -> NDArray[np.bool_]:
 def _renumbered(distances: Distances, original: Ints) -> Distances:
     """A matrix keeps its order, so only points move."""
     if len(distances.points):
-        return distances._replace(points=distances.points[original])
+        return distances._replace(points=distances.points.take(original, axis=0))
     return distances
 
 
