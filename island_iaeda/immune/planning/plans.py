@@ -11,6 +11,7 @@ from island_iaeda.arrays import clip
 from island_iaeda.immune.planning.history import History, Proof
 from island_iaeda.immune.planning.sizing import (
     FEWEST_GENERATIONS,
+    SMALLEST,
     WHOLE_FIRST,
     Sizing,
     usual_generations,
@@ -69,8 +70,7 @@ def next_plan(sizing: Sizing, history: History, last: Plan, turns_left: float) -
         if needed <= sizing.most_regions:
             regions, epochs = needed, max(1, round(needed * turns / reached))
             turns *= regions / epochs
-    is_demanded = sizing.population is not None and history.seeded == 0
-    if turns < sizing.smallest * FEWEST_GENERATIONS / 2 and not is_demanded:
+    if turns < _fewest_turns(sizing, history):
         return None
     size = sizing.size_for(turns, regions)
     generations = sizing.generations_for(turns, size, regions)
@@ -92,6 +92,14 @@ def unrushed(sizing: Sizing, plan: Plan, turns: float) -> Plan:
         size = min(size, sizing.size_for(turns, plan.regions))
         plan = replace(plan, generations=sizing.generations_for(turns, size, plan.regions))
     return replace(plan, population=max(size, sizing.smallest))
+
+
+def _fewest_turns(sizing: Sizing, history: History) -> float:
+    """Kicks gain nothing from more islands. So a first epoch that is worth its turns on one island
+    is worth them on many, however few generations that leaves."""
+    if history.seeded:
+        return sizing.smallest * FEWEST_GENERATIONS / 2
+    return -math.inf if sizing.population else SMALLEST * FEWEST_GENERATIONS / 2
 
 
 def _wanted_turns(sizing: Sizing, history: History, reached: float) -> float:

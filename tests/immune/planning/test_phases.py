@@ -131,6 +131,12 @@ def test_a_time_too_short_for_an_epoch_gets_no_plan():
     assert next_plan(sizing, History(), Plan(), 1000).ends_at_deadline
 
 
+def test_many_islands_with_time_for_only_a_few_generations_still_get_a_first_epoch():
+    sizing = Sizing(CITIES, False, None, Budget(Limits(4), 64, 2**34))
+    assert next_plan(sizing, History(), Plan(), 10 * 128).population == 128
+    assert next_plan(sizing, History(largest=128, seeded=128), Plan(), 10) is None
+
+
 @pytest.mark.parametrize("turn_seconds", [0.005, 0.015, 0.04])
 @pytest.mark.parametrize("limit", [30, 600, 43_200])
 def test_an_epoch_ends_near_the_deadline_on_fast_and_slow_machines(limit, turn_seconds):
