@@ -169,7 +169,7 @@ class ImmuneIsland:
         if self._settings.copies_migrants:
             copies = min(1 if migrants is None else migrants, smallest_island - 1)
             return self._population.ranked()[:copies]
-        return self._population.emigrant_rows(migrants, smallest_island)
+        return self._population.emigrant_rows(migrants, min(smallest_island, self._turns))
 
     def counts(self) -> Changes:
         return self._population.model.hand_over_changes()
@@ -199,7 +199,7 @@ class ImmuneIsland:
         if (len(tours) > 1 or self._budget.merges) and checksum != history.pooled:
             self._abandon_epoch()
             self._schedule = replace(self._schedule, history=replace(history, pooled=checksum))
-            self._pool = tours[np.argsort(self._memory.operators.measure(tours), kind="stable")]
+            self._pool = tours
 
     def _abandon_epoch(self) -> None:
         self._schedule = phases.abandoned(self._schedule)
@@ -247,7 +247,8 @@ class ImmuneIsland:
         self._population.skip = self._sizing.skip_probability(schedule.plan.population)
         if len(self._pool):
             ours = range_of(schedule.plan.population, self._budget.islands, self._number)
-            self._population.seed_with(self._pool.take(ours, axis=0, mode="wrap"))
+            ranked = np.argsort(self._memory.operators.measure(self._pool), kind="stable")
+            self._population.seed_with(self._pool[ranked.take(ours, mode="wrap")])
             self._pool = self._pool[:0].copy()
 
     @property

@@ -1,3 +1,4 @@
+import dataclasses
 import itertools
 
 import h5py
@@ -9,6 +10,7 @@ from island_iaeda.algorithm import Budget, Exchange
 from island_iaeda.immune.island import ImmuneIsland
 from island_iaeda.immune.operators.effort import Costs, effort_at, kind_of_costs
 from island_iaeda.immune.planning import sizing
+from island_iaeda.immune.planning.phases import Phase
 from island_iaeda.immune.population.apoptosis import duplicates
 from island_iaeda.immune.population.memory_cell import MemoryCell
 from island_iaeda.model.changes import difference
@@ -109,6 +111,16 @@ def test_on_a_grid_ties_keep_antibodies_apart_until_they_go_to_the_majority():
         if step(island) and island.activity().phase.startswith("epoch 1: cooling"):
             diversities.append(island.diversity())
     assert diversities[25] > 0.2 and diversities[-1] < 0.1
+
+
+@pytest.mark.parametrize(("breeding", "migrants"), [(2, 1), (4, 2), (12, 6), (100, 13)])
+def test_no_more_than_half_of_those_that_breed_migrate(breeding, migrants):
+    _, island = new_island("uniform:60", population=100)
+    while island.generation < 2:
+        step(island)
+    epoch = dataclasses.replace(island._schedule.epoch, breeding=breeding)
+    island._schedule = dataclasses.replace(island._schedule, phase=Phase.RECOMBINING, epoch=epoch)
+    assert len(island.emigrants()) == migrants
 
 
 def test_the_best_antibody_is_among_the_emigrants():

@@ -1,5 +1,6 @@
 """An antibody's turn: each operator in order. To swap an operator, start here."""
 
+import math
 from typing import NamedTuple
 
 from island_iaeda.arrays import Ints, Longs
@@ -15,6 +16,7 @@ from island_iaeda.immune.operators.selection import Selection
 from island_iaeda.immune.operators.walks import try_walks
 from island_iaeda.immune.tours.tour import load, store
 from island_iaeda.jit import inline, kernel
+from island_iaeda.jit.clock import is_before
 from island_iaeda.jit.random import Random, uniform
 from island_iaeda.model.pbil import Model
 from island_iaeda.model.sampling import Sampler, new_sampler
@@ -39,6 +41,7 @@ class Effort(NamedTuple):
     chords: float = 0.0  # for each long cycle
     walks: float = 0.0
     kicks: float = 0.0
+    deadline: float = math.inf  # in processor seconds. Past it, a turn is receptor editing alone.
 
 
 def new_scratch(model: Model, cities: int) -> Scratch:
@@ -78,11 +81,16 @@ def mature(
         decompose(clone.tour, donor, cycles, random)
         weigh_cycles(graph, cycles, selection, merits)
         gained = edit_receptors(graph, clone, cycles, merits, selection)
-        gained += try_e_sets(graph, clone, cycles, merits, selection, e_sets, random)
-        gained += try_chords(
-            graph, clone, cycles, merits, chords, sampler.model, selection, effort.chords, random
-        )
-        gained += try_walks(graph, clone, sampler, selection, walks, random)
-        gained += hypermutate(graph, clone, search, selection, kicks, random)
+        if is_before(effort.deadline):
+            gained += try_e_sets(graph, clone, cycles, merits, selection, e_sets, random)
+        if is_before(effort.deadline):
+            model, chance = sampler.model, effort.chords
+            gained += try_chords(
+                graph, clone, cycles, merits, chords, model, selection, chance, random
+            )
+        if is_before(effort.deadline):
+            gained += try_walks(graph, clone, sampler, selection, walks, random)
+        if is_before(effort.deadline):
+            gained += hypermutate(graph, clone, search, selection, kicks, random)
         store(clone.tour, antibody)
         lengths[pairs[k, 0]] -= gained >> graph.shift

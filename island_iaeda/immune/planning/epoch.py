@@ -1,5 +1,6 @@
 """How far the present epoch has come, how it cools, and how long it recombines."""
 
+import math
 from dataclasses import dataclass, replace
 
 from island_iaeda.arrays import clip
@@ -25,7 +26,7 @@ BRIEF_EPOCH, SPARE_SHARE = 22, 0.33
 """Rounds get at most this share of the time beyond so many generations: until then, ordinary turns
 gain as much."""
 FIRST_ROUND_GENERATIONS, BACKCROSS_GENERATIONS = 1.5, 2.0
-ROUNDS_LEFT = 6
+ROUNDS_LEFT = 4
 """Rounds get cheaper as the antibodies draw together, so all that are left take about this many
 times the last. If the time left is less, only the shortest antibodies go on breeding."""
 
@@ -42,7 +43,7 @@ class Epoch:
     seconds: float = 0.0  # when that ended
     joining_generation: int = -1  # in which the memory cell joins the population
     cooling_generations: int = 0  # that it took, once it is over
-    generation_seconds: float = 0.0  # of the last of those
+    generation_seconds: float = 0.0  # of the last generation of cooling
     cooled_mean: float = 0.0  # length of an antibody, at that time
     mean: float = 0.0  # the same, after the last generation
     breeding: int = 0  # antibodies of each island that take part in the next round
@@ -62,16 +63,26 @@ class Epoch:
         """The seconds of the generation that ends now."""
         return max(now - self.seconds, 1e-9)
 
-    def cooled(self, plan: Plan, sizing: Sizing, fit: float) -> "Epoch":
-        """By a generation's share of the plan, or more if too few of them `fit` the time left."""
-        fit = min(fit, 1e18)
-        spare = SPARE_SHARE * (self.generation - self.first_generation + fit - BRIEF_EPOCH)
-        rounds = ROUNDS_GENERATIONS + sizing.cities / plan.regions / CITIES_A_GENERATION
-        rounds *= sizing.has_rounds(plan.regions)
-        more = max(fit - BACKCROSS_GENERATIONS - clip(spare, 0, rounds), 0) // 1
+    def next_generation_seconds(self, now: float) -> float:
+        """The quicker of the last two, so that one delay, such as a save, rushes nothing."""
+        return min(self.last_took(now), self.generation_seconds or math.inf)
+
+    def cooled(self, plan: Plan, sizing: Sizing, now: float, left: float, took: float) -> "Epoch":
+        """By a generation's share of the plan, or more if too few that take so long would fit."""
+        left = min(left, 1e18)
+        for_rounds = self._share_of_rounds(plan, sizing, left / took) * (now - self.started + left)
+        more = max((left - for_rounds) / took - BACKCROSS_GENERATIONS, 0) // 1
         to_land = (COOLED - self.progress) / (1 + more) if more else 1
         pace = 1 / (plan.generations * (SLOWEST if plan.ends_at_deadline else 1))
-        return replace(self, progress=min(self.progress + max(pace, to_land), COOLED))
+        progress = min(self.progress + max(pace, to_land), COOLED)
+        return replace(self, progress=progress, generation_seconds=self.last_took(now))
+
+    def _share_of_rounds(self, plan: Plan, sizing: Sizing, fit: float) -> float:
+        """Of the epoch's time. As a share, it stays put while generations are slow for a while."""
+        generations = self.generation - self.first_generation + fit
+        rounds = ROUNDS_GENERATIONS + sizing.cities / plan.regions / CITIES_A_GENERATION
+        rounds = clip(SPARE_SHARE * (generations - BRIEF_EPOCH), 0, rounds)
+        return sizing.has_rounds(plan.regions) * rounds / generations
 
     def has_stalled(self, plan: Plan, mean: float, share_breeding: float) -> bool:
         """Given the mean length after another round. Kicks alone may gain a little for ever."""

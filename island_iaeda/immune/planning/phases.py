@@ -181,11 +181,12 @@ def _seeded(schedule: Schedule, _sizing: Sizing, now: Report) -> Schedule:
 
 def _cooler(schedule: Schedule, sizing: Sizing, now: Report) -> Schedule:
     plan, epoch = schedule.plan, schedule.epoch
-    fit = max(_seconds_left(schedule, sizing, now.seconds), 0) / epoch.last_took(now.seconds)
-    if epoch.progress == 0 and fit < math.inf:  # the first generation has shown what a turn costs
-        plan = unrushed(sizing, plan, fit * plan.population)
-        fit *= schedule.plan.population / plan.population
-    epoch = epoch.cooled(plan, sizing, fit)
+    left = max(_seconds_left(schedule, sizing, now.seconds), 0)
+    took = epoch.next_generation_seconds(now.seconds)
+    if epoch.progress == 0 and left < math.inf:  # the first generation has shown what a turn costs
+        plan = unrushed(sizing, plan, left / took * plan.population)
+        took *= plan.population / schedule.plan.population
+    epoch = epoch.cooled(plan, sizing, now.seconds, left, took)
     if schedule.epoch.progress < CONSENSUS <= epoch.progress and _cell_joins(schedule, sizing):
         epoch = replace(epoch, joining_generation=now.generation)
     return replace(schedule, plan=plan, epoch=epoch)

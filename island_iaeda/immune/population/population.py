@@ -23,7 +23,7 @@ from island_iaeda.problem.construction import SKIP_PROBABILITY
 
 MIGRANT_SHARE = 1 / 8
 FEWEST_MIGRANTS = 6
-"""Of an island, in each migration, but never over half. Islands then mix like one population."""
+"""Of those that breed, but never over half. Islands then mix like one population."""
 CLONED_SHARE = 1 / 16
 MOST_TURNS_A_STEP = 500
 """On a few cities, a turn's time no longer goes by their number."""
@@ -135,8 +135,9 @@ class Population:
 
     def mature(self, turns: slice, effort: Effort, temperature: float, consensus: bool) -> None:
         selection = Selection(self.model.counts(), temperature, consensus, True)
-        for pairs in self._batches(turns):
-            self.operators.mature(self._antibodies, self._lengths, pairs, effort, selection)
+        for pairs, deadline in self._batches(turns):
+            in_time = effort._replace(deadline=deadline)
+            self.operators.mature(self._antibodies, self._lengths, pairs, in_time, selection)
 
     def recombine(self, turns: slice, effort: Effort, breeding: int) -> None:
         """Each gets a turn, which may bring new edges, then its exact child with another donor."""
@@ -146,7 +147,7 @@ class Population:
         selection = Selection(self.model.counts(), 0.0, True, True)
         other_donor = np.arange(self.size)
         other_donor[order] = np.roll(order, -max(len(order) // 2, 1))
-        for pairs in self._batches(turns, breeding):
+        for pairs, _ in self._batches(turns, breeding):
             operators.mature(self._antibodies, self._lengths, pairs, effort, selection)
             pairs[:, 1] = other_donor[pairs[:, 0]]
             operators.recombine(self._antibodies, self._lengths, pairs, selection.counts)
@@ -178,9 +179,9 @@ class Population:
         order = self._order[:breeding]
         return np.column_stack([order, np.roll(order, -1 - lap % max(len(order) - 1, 1))])[turns]
 
-    def _batches(self, turns: slice, breeding: int | None = None) -> Iterator[Longs]:
+    def _batches(self, turns: slice, breeding: int | None = None) -> Iterator[tuple[Longs, float]]:
         pairs = np.concatenate([self._pairs(turns, lap, breeding) for lap in range(LAPS)])
-        return (pairs[batch] for batch in self.pace.batches(len(pairs) // LAPS))
+        return ((pairs[batch], end) for batch, end in self.pace.batches(len(pairs) // LAPS))
 
     def replace(self, rows: Longs, tours: Ints, counted: bool = True) -> None:
         """A migrant need not be counted if an allreduce follows, since it changes no sum."""
@@ -198,12 +199,11 @@ class Population:
         """The rows, from the shortest antibody on."""
         return np.argsort(self.lengths, kind="stable")
 
-    def emigrant_rows(self, migrants: int | None, smallest_island: int) -> Longs:
-        """The elite antibody, and others at random: the order of turns is random."""
+    def emigrant_rows(self, migrants: int | None, breeding: int) -> Longs:
+        """The elite, and others at random of those that had a turn. If all of them left together,
+        they would never meet another donor."""
         if migrants is None:
-            migrants = math.ceil(
-                clip(MIGRANT_SHARE * smallest_island, FEWEST_MIGRANTS, smallest_island / 2)
-            )
+            migrants = math.ceil(clip(MIGRANT_SHARE * breeding, FEWEST_MIGRANTS, breeding / 2))
         elite = self.lengths.argmin()
         others = self._order[(self._order != elite) & (self._order < self.size)]
-        return np.concatenate([[elite], others])[: min(migrants, smallest_island)]
+        return np.concatenate([[elite], others])[: min(migrants, breeding)]

@@ -1,5 +1,7 @@
 """Merits and chords, checked against sums over a plain matrix."""
 
+import time
+
 import numpy as np
 import pytest
 
@@ -20,7 +22,7 @@ from tests.support import graph_of, write_matrix
 CITIES = 120
 
 
-def turn(seed, chords):
+def turn(seed, **effort):
     """Between two random tours, whose AB-cycles are long."""
     random = np.random.default_rng(seed)
     matrix = np.triu(random.integers(1, 1000, (CITIES, CITIES)), 1)
@@ -29,7 +31,7 @@ def turn(seed, chords):
     tours = random.random((2, CITIES)).argsort().astype(np.int32)
     lengths = matrix[tours, np.roll(tours, 1, axis=1)].sum(axis=1)
     scratch = new_scratch(np.ones(len(counts.held), np.float32), CITIES)
-    selection, effort = Selection(counts, 0.0, False, False), Effort(chords=chords)
+    selection, effort = Selection(counts, 0.0, False, False), Effort(**effort)
     mature(graph, scratch, selection, effort, tours, lengths, np.array([[0, 1]]), new_random(seed))
     assert sorted(tours[0]) == list(range(CITIES))
     assert lengths[0] == matrix[tours[0], np.roll(tours[0], 1)].sum()
@@ -70,3 +72,9 @@ def test_a_chord_closes_the_stretch_between_its_ends_at_the_gain_that_is_claimed
 def test_chords_find_gains_that_whole_cycles_do_not():
     gains = [turn(seed, chords=0.0)[2] - turn(seed, chords=1.0)[2] for seed in range(10)]
     assert min(gains) >= 0 and np.count_nonzero(gains) >= 5
+
+
+def test_past_its_deadline_a_turn_is_receptor_editing_alone():
+    effort = {"e_sets": 50.0, "chords": 1.0, "walks": 50.0, "kicks": 50.0}
+    in_time = turn(0, **effort, deadline=time.process_time() + 600)[2]
+    assert turn(0, **effort, deadline=0.0)[2] == turn(0)[2] > in_time == turn(0, **effort)[2]

@@ -1,5 +1,6 @@
 """The planner's own functions, driven by a simulated clock."""
 
+import dataclasses
 import itertools
 import math
 import re
@@ -153,6 +154,17 @@ def test_a_population_that_was_planned_on_too_good_a_guess_is_made_smaller(islan
     guess = guess_speed(CITIES, False, Budget(Limits(), islands, 2**34)).turn_seconds
     usual, slow = (epochs(limit, islands=islands, turn_seconds=k * guess)[0] for k in (1, 2))
     assert slow.size < 0.7 * usual.size and generations_run(slow) > 0.7 * generations_run(usual)
+
+
+def test_one_slow_generation_does_not_rush_the_cooling_and_two_do():
+    sizing, plan = Sizing(CITIES, False, None, Budget(Limits(100), 2, 2**34)), Plan(100, 80)
+    epoch = Epoch(progress=0.5, generation=40, seconds=40, generation_seconds=1)
+    steps = []
+    for now in 50, 60:
+        cooler = epoch.cooled(plan, sizing, now, 100 - now, epoch.next_generation_seconds(now))
+        steps.append(cooler.progress - epoch.progress)
+        epoch = dataclasses.replace(cooler, generation=epoch.generation + 1, seconds=now)
+    assert steps[0] < 0.02 and steps[1] > 0.1
 
 
 def test_islands_of_a_few_antibodies_have_rounds_while_a_pair_fits():

@@ -12,7 +12,7 @@ def step(share, turn_seconds, agreed=None):
     pace = Pace(clock=lambda: len(turns) * turn_seconds)
     if agreed:
         pace.agree(np.rint(1e9 * np.array(agreed)))
-    for batch in pace.batches(share):
+    for batch, _ in pace.batches(share):
         turns += range(batch.start, batch.stop)
     return turns, len(turns) * turn_seconds, pace.nanoseconds
 
@@ -37,3 +37,19 @@ def test_a_wrong_speed_changes_the_turns_by_a_factor_of_two_at_most():
 
 def test_an_island_with_no_turn_left_takes_none():
     assert step(0, 0.01, [0.01]) == ([], 0, 0)
+
+
+@pytest.mark.parametrize(("turn", "deadline"), [(0.01, 100.04), (1e-5, np.inf)])
+def test_long_turns_have_the_end_of_the_step_as_their_deadline(turn, deadline):
+    pace = Pace(clock=lambda: 100)
+    pace.agree(np.array([round(1e9 * turn)]))
+    assert next(pace.batches(4)) == (slice(0, 2), pytest.approx(deadline))
+
+
+def test_a_turn_that_is_cut_short_does_not_make_an_island_seem_fast():
+    now = [0.0]
+    pace = Pace(clock=lambda: now[0])
+    pace.agree(np.array([10**7]))
+    for _, deadline in pace.batches(2):
+        now[0] = min(now[0] + 0.014, deadline)
+    assert (now[0], pace.nanoseconds) == (0.02, 14 * 10**6)
