@@ -50,6 +50,8 @@ SUITES = {
     "generation": cluster.generation,
     "agreement": simulated.agreement,
     "scaling": simulated.scaling,
+    "record-simulated": simulated.record,
+    "set-up": simulated.set_up,
     "crowds": simulated.crowds,
     "parts": ablation.parts,
     "parts-64": simulated.parts,

@@ -4,6 +4,7 @@ import dataclasses
 
 from hpc.benchmarks.runner import LARGE, Outcome, Run, Runner
 from hpc.benchmarks.table import Table
+from island_iaeda import read_checkpoint
 from island_iaeda.problem.known import best_known
 
 
@@ -18,13 +19,17 @@ def record(runner: Runner) -> Table:
 
 
 def looking_in(runner: Runner) -> Table:
-    """Ctrl-C on a run of three days, beside a run whose limit is a third of that time."""
+    """The first hour of a run of three days, beside runs whose limit is a third of the time."""
+    looks, checkpoint = (30, 90, 300, 900, 1800, 2700, 3600), runner.folder / "three-days.h5"
+    flags = f"--checkpoint {checkpoint} --resume"
+    runner(Run(LARGE, 1, 3 * 86_400, 2, flags, interrupt_after=looks[-1]))
+    _, seconds, lengths = read_checkpoint(checkpoint).history.T
+    best = best_known(runner.problem(LARGE)) or 0
     rows = []
-    for seconds in 30, 90:
-        looked = runner(Run(LARGE, 1, 3 * 86_400, 2, interrupt_after=seconds))
-        short = runner(Run(LARGE, 1, seconds / 3, 2))
-        rows.append([f"{seconds} s", f"{looked.gap:.4f}%", f"{short.gap:.4f}%"])
-    return Table([LARGE, "Limit of three days", "Limit of a third of the time"], rows)
+    for look in looks:
+        short = runner(Run(LARGE, 1, look / 3, 2))
+        rows.append([f"{look} s", int(lengths[seconds <= look].min()) - best, short.length - best])
+    return Table(["Over the record", "Limit of three days", "Limit of a third of the time"], rows)
 
 
 def resumed(runner: Runner) -> Table:

@@ -16,6 +16,7 @@ import sys
 import tempfile
 import threading
 import time
+import zlib
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -32,7 +33,6 @@ from island_iaeda.problem.known import best_known, gap_percent
 US = "island-iaeda"
 LARGE = "mona-lisa100K"
 SMOKE_INSTANCE = "eil51"
-MOST_PROCESSES = 64
 
 Item = TypeVar("Item")
 
@@ -102,23 +102,26 @@ class Runner:
             saved.write_bytes(subprocess.check_output([*launcher(ranks), *program, *words]))
         return json.loads(saved.read_text())
 
-    def simulated(self, run: Run) -> dict[str, Any]:
-        """The JSON of `hpc.simulate`. Ranks beyond MOST_PROCESSES share a process."""
+    def simulated(
+        self, run: Run, processes: int = 64, module: str = "hpc.simulate"
+    ) -> dict[str, Any]:
+        """The JSON of `hpc.simulate`, in at most so many processes."""
         run = dataclasses.replace(_shortened(run), flags="") if self.smoke else run
-        name = re.sub(
-            r"\W+", "-", f"{run.instance} {run.seed} {run.seconds} {run.ranks} {run.flags}"
-        )
+        name = re.sub(r"\W+", "-", f"{run.instance} {run.seed} {run.seconds} {run.ranks}")
+        name += f"-{zlib.crc32(run.flags.encode()):08x}"
         if not (saved := self.folder / f"simulated-{name}.json").exists():
-            processes = run.ranks if run.ranks <= MOST_PROCESSES else 2
-            program = [sys.executable, "-m", "hpc.simulate", f"--ranks={run.ranks}"]
+            program = [sys.executable, "-m", module, f"--ranks={run.ranks}"]
             with tempfile.TemporaryDirectory() as scratch:
                 command = [
                     *program,
                     f"--processes={processes}",
                     *self._words(run, Path(scratch) / "t"),
                 ]
-                saved.write_bytes(subprocess.check_output(list(map(str, command))))
-        return json.loads(saved.read_text())
+                printed = subprocess.check_output(list(map(str, command)))
+            with self._lock:  # in a smoke run, two threads may have done the same
+                saved.write_bytes(printed)
+        with self._lock:
+            return json.loads(saved.read_text())
 
     def __call__(self, run: Run) -> Outcome:
         if self.smoke:

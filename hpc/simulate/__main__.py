@@ -19,6 +19,7 @@ from unittest.mock import patch
 import click
 
 from hpc.simulate.network import Call, Network
+from hpc.simulate.phases import TimedLoop, mean_phases
 from hpc.simulate.rank import Clock, Comm
 from island_iaeda.system.local_launch import usable_cores
 from island_iaeda.system.signals import StopFlag
@@ -69,18 +70,14 @@ def _run_ranks(ranks: int, processes: int, command: list[str]) -> list[Call]:
 def _be_a_rank(
     pipe: Connection, now: float, rank: int, size: int, crowded: bool, command: list[str]
 ) -> None:
+    from island_iaeda.bounds import blocks
     from island_iaeda.cli.main import run_command
+    from island_iaeda.model import changes
     from island_iaeda.runtime import loop, run
     from island_iaeda.runtime.archipelago import Archipelago
 
     pipe.recv()
-    clock, main_loop, budget = Clock(now), loop.run, run.Budget
-    facts: dict[str, Any] = {}
-
-    def timed_loop(*arguments: Any) -> Any:
-        facts["set_up"] = clock()
-        return main_loop(*arguments)
-
+    clock, timed_loop, budget = Clock(now), TimedLoop(loop.run), run.Budget
     comm = Comm(pipe, clock, rank, tuple(range(size)))
     patch("time.monotonic", clock).start()
     patch("island_iaeda.system.launcher.initialise", lambda _mpi: comm).start()
@@ -88,12 +85,15 @@ def _be_a_rank(
     if crowded:
         patch.object(Archipelago, "each", clock.side_by_side).start()
         patch.object(run, "Budget", lambda *fields: budget(*fields)._replace(a_rank=1)).start()
+        for module, name in (blocks, "_price_block"), (changes, "_mark"), (changes, "_add_among"):
+            patch.object(module, name, clock.once(getattr(module, name))).start()
     os.environ.update(PMI_RANK=str(rank), PMI_SIZE=str(size))
     sys.argv = ["island-iaeda", *command]
     with contextlib.redirect_stdout(io.StringIO()) as printed:
         code = run_command(0.0, StopFlag())
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
-    facts |= {"code": code, "printed": printed.getvalue(), "megabytes": peak}
+    facts = {"code": code, "printed": printed.getvalue(), "megabytes": peak}
+    facts |= {"set_up": timed_loop.started, "phases": dict(timed_loop.phases)}
     pipe.send(Call("exit", (), clock(), facts))
 
 
@@ -104,6 +104,7 @@ def _with_simulated_times(result: dict[str, Any], ends: list[Call], ranks: int) 
         "processes": len(ends),
         "seconds_to_exit": round(max(end.clock for end in ends), 6),
         "peak_megabytes": round(max(end.data["megabytes"] for end in ends)),
+        "phases": mean_phases([end.data["phases"] for end in ends]),
     }
     spent = {"set_up": set_up, **result["time_spent"]}
     return {"simulated": simulated, **result, "time_spent": spent}

@@ -18,6 +18,7 @@ class Clock:
 
     def __init__(self, now: float) -> None:
         self._lag = 0.0  # of the slowest island here, behind the mean
+        self._timed: set[object] = set()  # by `once`, since the last call of MPI
         self.set(now)
 
     def __call__(self) -> float:
@@ -27,8 +28,20 @@ class Clock:
         self._offset = now - time.thread_time()
 
     def of_slowest_island(self) -> float:
-        lag, self._lag = self._lag, 0.0
+        lag, self._lag, self._timed = self._lag, 0.0, set()
         return self() + lag
+
+    def once(self, function: Callable[..., Any]) -> Callable[..., Any]:
+        """For work that a process does for each island in turn: only the first takes time."""
+
+        def call(*arguments: Any) -> Any:
+            start, result = self(), function(*arguments)
+            if function in self._timed:
+                self.set(start)
+            self._timed.add(function)
+            return result
+
+        return call
 
     def side_by_side(self, items: Iterable[Any], work: Callable[[Any], object]) -> list[Any]:
         """As `Archipelago.each`, but as if each island had a rank."""

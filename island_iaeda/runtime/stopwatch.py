@@ -25,8 +25,12 @@ class Stopwatch:
         self._seconds[self._activity] += now - self._since
         self._activity, self._since = activity, now
 
+    def so_far(self) -> TimeSpent:
+        """Of this rank."""
+        self._start(self._activity)
+        return TimeSpent(**self._seconds)
+
     def mean(self, world: Communicator) -> TimeSpent:
         """Over all islands. Collective."""
-        self._start("waiting")
-        microseconds = world.allgather(*(round(s * 1e6) for s in self._seconds.values()))
+        microseconds = world.allgather(*(round(s * 1e6) for s in self.so_far()))
         return TimeSpent(*(microseconds.mean(axis=0) / 1e6).round(6).tolist())
