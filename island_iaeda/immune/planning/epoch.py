@@ -22,7 +22,7 @@ STALLED = 0.003
 """Rounds of recombination end when one gains no more than this share of what all have."""
 ROUNDS_GENERATIONS, CITIES_A_GENERATION = 4, 3000
 """All rounds take as long as this many generations of cooling, and one more for so many cities."""
-BRIEF_EPOCH, SPARE_SHARE = 22, 0.33
+BRIEF_EPOCH, SPARE_SHARE = 22, 0.3
 """Rounds get at most this share of the time beyond so many generations: until then, ordinary turns
 gain as much."""
 FIRST_ROUND_GENERATIONS, BACKCROSS_GENERATIONS = 1.5, 2.0

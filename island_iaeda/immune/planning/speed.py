@@ -25,7 +25,7 @@ class Speed:
         """To a little before the deadline, which leaves room for merging."""
         if (limit := budget.limits.time_limit) is None:
             return math.inf
-        merging = min(MERGE_TURNS * self.turn_seconds, 0.03 * _overhead(budget) * limit)
+        merging = min(MERGE_TURNS * self.turn_seconds, 0.03 * _overhead(budget) ** 0.5 * limit)
         return limit - min(0.01 * limit, 2) - merging - now
 
     def turns_left(self, budget: Budget, now: float) -> float:
