@@ -96,7 +96,8 @@ def crowds(runner: Runner) -> Table:
     rows = []
     for ranks, (stage, (flags, module)) in itertools.product((256, 1024), stages.items()):
         run = Run(LARGE, 1, 3 * 86_400, ranks, f"--population {CROWD} {flags}")
-        for phase, spent in runner.simulated(run, 2, module)["simulated"]["phases"].items():
+        result = runner.simulated(run, 2, module)
+        for phase, spent in {**result["simulated"]["phases"], "all": result["time_spent"]}.items():
             whole = sum(spent[what] for what in SHARES)
             shares = (f"{spent[what] / whole:.0%}" for what in SHARES)
             rows += [[ranks, f"{phase}, {stage}", *shares]] * (whole > 0)
