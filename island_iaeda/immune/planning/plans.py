@@ -109,9 +109,10 @@ def _wanted_turns(sizing: Sizing, history: History, reached: float) -> float:
     if not (grows and history.seeded):
         return _first_turns(sizing, history)
     turns = reached * (STALLED_GROWTH if history.stalls and limits.target is None else GROWTH)
+    size = sizing.smallest  # which a resume on more islands may have raised
     if _may_be_divided(sizing, history) and sizing.regions() > 1:
-        return max(turns, sizing.turns_for(sizing.population or WHOLE_FIRST))
-    return turns
+        size = sizing.population or max(size, WHOLE_FIRST)
+    return max(turns, sizing.turns_for(size))
 
 
 def _first_turns(sizing: Sizing, history: History) -> float:

@@ -316,6 +316,14 @@ def generations_run(each):
     return each.epoch.cooling_generations
 
 
+@pytest.mark.parametrize("cities", [2000, CITIES, 1_000_000])
+@pytest.mark.parametrize("limits", [Limits(DAY), Limits(target=1)])
+def test_a_small_run_that_is_resumed_on_many_islands_gets_an_epoch(cities, limits):
+    sizing = Sizing(cities, False, None, Budget(limits, 256, 2**34))
+    plan = next_plan(sizing, History(seeded=16, largest=16), Plan(16, 30), 1e9)
+    assert plan.population == 2 * 256
+
+
 def test_a_resume_on_a_slower_machine_rushes_no_epoch():
     ended = epochs(600, 1200, 1800, 2400, slowdown=3, cities=DIVIDED, turn_seconds=0.06)
     later = [e for e in ended if e.started >= 600 and e.ended - e.started > 30]
