@@ -20,6 +20,7 @@ class Budget(NamedTuple):
     a_rank: int = 1  # the most islands that one rank has. Only under a time limit may that steer.
     apart: bool = False  # whether islands keep their elites to themselves
     merges: bool = False  # whether the run ends once the user's tours are recombined
+    resumes: bool = False  # whether `restore` follows, so that a new island need seed nothing
 
 
 @dataclass(frozen=True)

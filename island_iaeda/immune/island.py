@@ -72,7 +72,9 @@ class ImmuneIsland:
         self._estimate: float = first._estimate if first else _estimate(graph)
         self._lender: ImmuneIsland | None = first if settings.model_interval else None
         workspace = first._memory.operators.workspace if self._lender else Workspace(graph)
-        self._memory, self._proof = MemoryCell(Operators(workspace, self._random)), Proof.UNTRIED
+        any_tour = np.arange(cities, dtype=np.int32) if budget.resumes else None
+        self._memory = MemoryCell(Operators(workspace, self._random), any_tour)
+        self._proof = Proof.UNTRIED
         proves = proving.is_worth_a_try(graph, settings, budget.limits)
         speed = guess_speed(cities, self._costs is Costs.ASYMMETRIC, budget)
         self._schedule = Schedule(Phase.PROVING if proves else Phase.BETWEEN_EPOCHS, speed)

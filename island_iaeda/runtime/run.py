@@ -255,6 +255,7 @@ def _new_archipelago(
         a_rank,
         settings.keeps_islands_apart,
         job.merges,
+        bool(setup.earlier_islands),
     )
     with world.collective_errors():
         new = island_maker(graph, settings, budget, job.variant, job.operator)
