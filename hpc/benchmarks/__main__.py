@@ -20,6 +20,7 @@ from hpc.benchmarks import (
     scaling,
     side_by_side,
     simulated,
+    thousand_ranks,
 )
 from hpc.benchmarks.runner import Runner
 
@@ -32,7 +33,6 @@ SUITES = {
     "resumed": long_runs.resumed,
     "kinds": large.kinds,
     "boards": large.boards,
-    "million": large.million,
     "optimum": quality.optimum,
     "tsplib": quality.tsplib,
     "asymmetric": quality.asymmetric,
@@ -52,9 +52,10 @@ SUITES = {
     "scaling": simulated.scaling,
     "record-simulated": simulated.record,
     "set-up": simulated.set_up,
-    "crowds": simulated.crowds,
+    "phases": thousand_ranks.phases,
+    "million": thousand_ranks.million,
     "parts": ablation.parts,
-    "parts-64": simulated.parts,
+    "parts-64": ablation.parts_on_64_islands,
     "paper": paper.gaps,
     "paper-times": paper.times,
     "paper-large": paper.large,

@@ -12,10 +12,6 @@ def boards(runner: Runner) -> Table:
     return _table(runner, {"pla33810": 600, "fna52057": 600, "pla85900": 1800})
 
 
-def million(runner: Runner) -> Table:
-    return _table(runner, {"uniform:1000000": 300})
-
-
 def _table(runner: Runner, limits: dict[str, int]) -> Table:
     outcomes = [runner(Run(instance, 1, seconds, 2)) for instance, seconds in limits.items()]
     rows = [

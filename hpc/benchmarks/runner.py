@@ -108,7 +108,8 @@ class Runner:
         """The JSON of `hpc.simulate`, in at most so many processes."""
         run = dataclasses.replace(_shortened(run), flags="") if self.smoke else run
         name = re.sub(r"\W+", "-", f"{run.instance} {run.seed} {run.seconds} {run.ranks}")
-        name += f"-{zlib.crc32(run.flags.encode()):08x}"
+        processes = min(processes, run.ranks)
+        name += f"-{zlib.crc32(f'{module} {processes} {run.flags}'.encode()):08x}"
         if not (saved := self.folder / f"simulated-{name}.json").exists():
             program = [sys.executable, "-m", module, f"--ranks={run.ranks}"]
             with tempfile.TemporaryDirectory() as scratch:

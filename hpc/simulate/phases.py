@@ -17,16 +17,17 @@ class TimedLoop:
 
     def __init__(self, main_loop: Callable[..., Any]) -> None:
         self._main_loop, self.started = main_loop, 0.0
-        self.phases: dict[str, Floats] = collections.defaultdict(lambda: np.zeros(4))
+        self.phases: dict[str, Floats] = collections.defaultdict(_no_time)
 
     def __call__(self, *arguments: Any) -> Any:
         archipelago, *_, watch, between_steps = arguments
-        self.started, phase, before = time.monotonic(), None, np.zeros(4)
+        self.started, phase, before = time.monotonic(), None, _no_time()
 
         def end_step() -> None:
             if phase:
-                self.phases[phase] += watch.so_far() - before
-                before[:] = watch.so_far()
+                spent = watch.so_far() - before
+                self.phases[phase] += spent
+                before[:] += spent
 
         def begin_step(run_state: Any) -> None:
             nonlocal phase
@@ -38,6 +39,10 @@ class TimedLoop:
             return self._main_loop(*arguments[:-1], begin_step)
         finally:
             end_step()
+
+
+def _no_time() -> Floats:
+    return np.zeros(len(TimeSpent._fields))
 
 
 def mean_phases(ranks: list[dict[str, Floats]]) -> dict[str, dict[str, float]]:

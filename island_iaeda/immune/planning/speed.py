@@ -22,7 +22,11 @@ class Speed:
     turn_seconds: float  # for one antibody of every island, if it held all cities
 
     def seconds_left(self, budget: Budget, now: float) -> float:
-        """To a little before the deadline, which leaves room for merging."""
+        """To a little before the deadline, which leaves room for merging.
+
+        A merge's share grows more slowly with the ranks than a turn's time does: its later levels
+        are of tours that have drawn together.
+        """
         if (limit := budget.limits.time_limit) is None:
             return math.inf
         merging = min(MERGE_TURNS * self.turn_seconds, 0.03 * _overhead(budget) ** 0.5 * limit)

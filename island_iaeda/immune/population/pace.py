@@ -33,8 +33,8 @@ class Pace:
         """Of a step's turns, each with its deadline. The caller takes one before it asks again."""
         started, turn = self._clock(), self._common_seconds
         taken, batch = 0, math.ceil(share / LAPS) if turn else share
+        deadline = started + share * turn if turn > SHORTEST_BATCH else math.inf
         while batch > 0:
-            deadline = started + share * turn if turn > SHORTEST_BATCH else math.inf
             yield slice(taken, taken := taken + batch), deadline
             spent = self._clock() - started
             if taken == batch or started + spent < deadline:  # a turn cut short is no measure
