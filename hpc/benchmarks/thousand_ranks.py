@@ -66,12 +66,15 @@ def million(runner: Runner) -> Table:
         result = runner.simulated(Run(name, 1, THREE_DAYS, ranks, flags), processes)
         peak = f"{result['simulated']['peak_megabytes']} MB"
         rows.append([f"{ranks}, simulated", processes, peak, *_size(saved)])
-    columns = ["Ranks", "Processes", "Peak a process", "Population", "Checkpoint"]
+    columns = ["Ranks", "Processes", "Peak a process", "Population", "Checkpoints"]
     return Table(columns, rows, f"The two real ranks end on {real.length} after 300 s.")
 
 
 def _size(checkpoint: Path) -> tuple[int, str]:
-    return _summary(checkpoint).population, f"{checkpoint.stat().st_size / 1e6:.0f} MB"
+    """The population, and the sizes of the last two saves."""
+    saves = sorted(checkpoint.parent.glob(f"{checkpoint.name}*"), reverse=True)
+    sizes = (f"{each.stat().st_size / 1e6:.0f} MB" for each in saves if each.suffix != ".lock")
+    return _summary(checkpoint).population, ", ".join(sizes)
 
 
 def _summary(checkpoint: Path) -> Summary:

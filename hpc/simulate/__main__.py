@@ -1,6 +1,7 @@
 """Run the real command on simulated ranks: `python -m hpc.simulate --ranks R solve ...`."""
 
 import contextlib
+import ctypes
 import gc
 import importlib
 import io
@@ -18,11 +19,17 @@ from unittest.mock import patch
 
 import click
 
+from hpc.simulate.clock import Clock
 from hpc.simulate.network import Call, Network
 from hpc.simulate.phases import TimedLoop, mean_phases
-from hpc.simulate.rank import Clock, Comm
+from hpc.simulate.rank import Comm
+from island_iaeda.algorithm import share_of
+from island_iaeda.settings import DEFAULT_ALGORITHM
 from island_iaeda.system.local_launch import usable_cores
 from island_iaeda.system.signals import StopFlag
+
+_KEEP_FREED_MEMORY = {-1: 2**31 - 1, -3: 2**25}
+"""glibc's M_TRIM_THRESHOLD and M_MMAP_THRESHOLD, each at its greatest."""
 
 
 @click.command(context_settings={"allow_interspersed_args": False})
@@ -54,7 +61,7 @@ def _run_ranks(ranks: int, processes: int, command: list[str]) -> list[Call]:
     try:
         for rank in range(processes):
             ours, theirs = context.Pipe()
-            arguments = theirs, now, rank, processes, processes < ranks, command
+            arguments = theirs, now, rank, processes, ranks, command
             children.append(context.Process(target=_be_a_rank, args=arguments))
             children[-1].start()
             theirs.close()
@@ -68,25 +75,19 @@ def _run_ranks(ranks: int, processes: int, command: list[str]) -> list[Call]:
 
 
 def _be_a_rank(
-    pipe: Connection, now: float, rank: int, size: int, crowded: bool, command: list[str]
+    pipe: Connection, now: float, rank: int, size: int, ranks: int, command: list[str]
 ) -> None:
-    from island_iaeda.bounds import blocks
     from island_iaeda.cli.main import run_command
-    from island_iaeda.model import changes
-    from island_iaeda.runtime import loop, run
-    from island_iaeda.runtime.archipelago import Archipelago
+    from island_iaeda.runtime import loop
 
     pipe.recv()
-    clock, timed_loop, budget = Clock(now), TimedLoop(loop.run), run.Budget
+    clock, timed_loop = Clock(now, share_of(ranks, size, rank)), TimedLoop(loop.run)
     comm = Comm(pipe, clock, rank, tuple(range(size)))
     patch("time.monotonic", clock).start()
     patch("island_iaeda.system.launcher.initialise", lambda _mpi: comm).start()
     patch.object(loop, "run", timed_loop).start()
-    if crowded:
-        patch.object(Archipelago, "each", clock.side_by_side).start()
-        patch.object(run, "Budget", lambda *fields: budget(*fields)._replace(a_rank=1)).start()
-        for module, name in (blocks, "_price_block"), (changes, "_mark"), (changes, "_add_among"):
-            patch.object(module, name, clock.once(getattr(module, name))).start()
+    if size < ranks:
+        _time_islands_as_ranks(clock)
     os.environ.update(PMI_RANK=str(rank), PMI_SIZE=str(size))
     sys.argv = ["island-iaeda", *command]
     with contextlib.redirect_stdout(io.StringIO()) as printed:
@@ -95,6 +96,31 @@ def _be_a_rank(
     facts = {"code": code, "printed": printed.getvalue(), "megabytes": peak}
     facts |= {"set_up": timed_loop.started, "phases": dict(timed_loop.phases)}
     pipe.send(Call("exit", (), clock(), facts))
+
+
+def _time_islands_as_ranks(clock: Clock) -> None:
+    """No island may seem slow for what its process does once, or for all of its islands: load
+    the kernels, and hand their memory back to the system in each generation."""
+    from island_iaeda.bounds import blocks
+    from island_iaeda.model import changes
+    from island_iaeda.runtime import run
+    from island_iaeda.runtime.archipelago import Archipelago
+    from island_iaeda.runtime.warm_up import load_search_kernels
+
+    load_search_kernels(DEFAULT_ALGORITHM)
+    for option, size in _KEEP_FREED_MEMORY.items():
+        ctypes.CDLL(None).mallopt(option, size)
+    budget = run.Budget
+    patch.object(run, "Budget", lambda *fields: budget(*fields)._replace(a_rank=1)).start()
+    patch.object(Archipelago, "each", clock.side_by_side).start()
+    for timing, owner, name in (
+        (clock.divided, Archipelago, "migrate"),
+        (clock.divided, Archipelago, "share_elites"),
+        (clock.once, blocks, "_price_block"),
+        (clock.once, changes, "_mark"),
+        (clock.once, changes, "_add_among"),
+    ):
+        patch.object(owner, name, timing(getattr(owner, name))).start()
 
 
 def _with_simulated_times(result: dict[str, Any], ends: list[Call], ranks: int) -> dict[str, Any]:

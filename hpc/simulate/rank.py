@@ -1,59 +1,15 @@
-"""One simulated rank: its clock, and the calls of mpi4py that `system/mpi.py` makes."""
+"""One simulated rank's communicator: the calls of mpi4py that `system/mpi.py` makes."""
 
 import os
-import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from multiprocessing.connection import Connection
-from statistics import fmean
 from typing import Any, NoReturn
 
 import numpy as np
 
+from hpc.simulate.clock import Clock
 from hpc.simulate.network import Call
 from island_iaeda.arrays import Array
-
-
-class Clock:
-    """The processor's time outside MPI. A call moves it on to when the network answers."""
-
-    def __init__(self, now: float) -> None:
-        self._lag = 0.0  # of the slowest island here, behind the mean
-        self._timed: set[object] = set()  # by `once`, since the last call of MPI
-        self.set(now)
-
-    def __call__(self) -> float:
-        return self._offset + time.thread_time()
-
-    def set(self, now: float) -> None:
-        self._offset = now - time.thread_time()
-
-    def of_slowest_island(self) -> float:
-        lag, self._lag, self._timed = self._lag, 0.0, set()
-        return self() + lag
-
-    def once(self, function: Callable[..., Any]) -> Callable[..., Any]:
-        """For work that a process does for each island in turn: only the first takes time."""
-
-        def call(*arguments: Any) -> Any:
-            start, result = self(), function(*arguments)
-            if function in self._timed:
-                self.set(start)
-            self._timed.add(function)
-            return result
-
-        return call
-
-    def side_by_side(self, items: Iterable[Any], work: Callable[[Any], object]) -> list[Any]:
-        """As `Archipelago.each`, but as if each island had a rank."""
-        start, results, times = self(), [], []
-        for item in items:
-            results.append(work(item))
-            times.append(self() - start)
-            self.set(start)
-        if times:
-            self._lag += max(times) - fmean(times)
-            self.set(start + fmean(times))
-        return results
 
 
 class _Request:

@@ -81,7 +81,7 @@ class Archipelago:
         for stride in strides(self.size):
             sources = np.full(self.size, NONE)
             sources[: -stride : 2 * stride] = np.arange(stride, self.size, 2 * stride)
-            arrived = self._send([island.elite().copy() for island in islands], sources)
+            arrived = self._send([island.elite() for island in islands], sources)
             self.each(arrived, lambda pair: cast(ElitistIsland, pair[0]).merge_elite(pair[1]))
         elite = self._world.broadcast_array(islands[0].elite().copy())
         self.each(islands, lambda island: island.accept_elite(elite))

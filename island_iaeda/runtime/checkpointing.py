@@ -53,7 +53,10 @@ class Checkpointing:
             for k, state in enumerate(states):
                 migrate(state, version, self._setup.settings.algorithm)
                 self.traces[k] = Trace(state.private.pop("history"))
-                archipelago.islands[k].restore(state, best)
+            archipelago.each(
+                zip(archipelago.islands, states, strict=True),
+                lambda pair: pair[0].restore(pair[1], best),
+            )
 
     def record(self, run_state: RunState) -> None:
         """After every step."""
