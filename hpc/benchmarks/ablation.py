@@ -39,15 +39,16 @@ def parts_on_64_islands(runner: Runner) -> Table:
     """At equal simulated time, on art, a map and a board.
 
     The limits hold one brief epoch of two antibodies an island. With more, all reach the optimum.
+    They leave out the set-up, which is longer and varies by as much.
     """
-    limits = {"stipple:20000": 1.05, "d15112": 0.95, "rl11849": 0.85}
+    limits = {"stipple:12000": 0.35, "d15112": 0.4, "rl11849": 0.35}
     runs = [
         Run(name, seed, limit, 64, flags)
         for seed in range(1, 11)
         for name, limit in limits.items()
         for flags in PARTS.values()
     ]
-    results = one_a_core(lambda run: runner.simulated(run, processes=1), runs)
+    results = one_a_core(lambda run: runner.simulated(run, 1, "hpc.benchmarks.after_set_up"), runs)
     lengths = np.reshape([each["length"] for each in results], (-1, len(limits), len(PARTS))).T
     best = [best_known(runner.problem(n)) or lengths[:, k].min() for k, n in enumerate(limits)]
     rows = [
@@ -59,6 +60,6 @@ def parts_on_64_islands(runner: Runner) -> Table:
 
 
 def _quartiles(gaps: Floats) -> str:
-    """A slow start can take all of so short a run's search, which would swamp a mean."""
+    """One delay can take much of so short a run, which would swamp a mean."""
     lower, median, upper = np.percentile(gaps, [25, 50, 75])
     return f"{median:.4f} ({lower:.4f} to {upper:.4f})"
