@@ -82,7 +82,7 @@ def branch_and_bound(graph: Graph, upper: int, pairs: int) -> Outcome:
 
 def _walk(edges: Array) -> Ints:
     ends = edges.ravel()
-    links = ends[np.argsort(ends) ^ 1].reshape(-1, 2).tolist()
+    links = ends[np.argsort(ends, kind="stable") ^ 1].reshape(-1, 2).tolist()
     tour = [0, links[0][0]]
     while len(tour) < len(links):
         tour.append(sum(links[tour[-1]]) - tour[-2])

@@ -1,9 +1,11 @@
 """Islands apart from ranks: a run depends on the first, and not on the second."""
 
+import numpy as np
 import pytest
 
 from island_iaeda import check, read_checkpoint, solve
 from tests.support import (
+    ROOT,
     counted_by_hand,
     read_tour,
     run,
@@ -30,6 +32,30 @@ def test_every_number_of_ranks_gives_the_same_checkpoint(flags):
         assert result["islands"] == 5
         saved.append(saved_arrays(f"{ranks}.h5") | {"shared/turn_seconds": "of the machine"})
     assert saved[0] == saved[1] == saved[2]
+
+
+TOURS_OF_TIED_COSTS = """
+import numpy as np
+from island_iaeda import solve
+from tests.immune.population.test_long_edges import job_families
+
+grid = np.random.default_rng(0).permutation(np.argwhere(np.ones((60, 60))))[:3000]
+for given in grid, job_families(200, 0)[0]:
+    print(list(solve(given, seed=1, population=4, generations=3).tour))
+for seed in range(20):
+    print(list(solve(np.random.default_rng(seed).random((18, 2)), seed=1).tour))
+"""
+
+
+def test_a_run_does_not_depend_on_the_vector_instructions_that_numpy_finds():
+    found = np.show_config("dicts")["SIMD Extensions"].get("found", [])
+    env = {"PYTHONPATH": str(ROOT)}
+    with_them, without = (
+        run(program=["-c", TOURS_OF_TIED_COSTS], env=env | {"NPY_DISABLE_CPU_FEATURES": disabled})
+        for disabled in ("", " ".join(found))
+    )
+    assert with_them.returncode == 0, with_them.stderr
+    assert with_them.stdout == without.stdout
 
 
 def test_a_checkpoint_goes_on_unchanged_on_any_ranks():

@@ -65,8 +65,8 @@ def _lengths(graph: Graph, tour: Ints) -> Longs:
 def _ends_of_longest_edges(graph: Graph, tour: Ints, count: int) -> Longs:
     """The shortest are left out, and with them the dummy city, which has no place."""
     lengths = _lengths(graph, tour)
-    longest = np.argpartition(lengths, -count)[-count:]
-    longest = longest[lengths[longest] > 0]
+    longest = np.flatnonzero(lengths >= max(np.partition(lengths, -count)[-count], 1))
+    longest = longest[np.argsort(lengths[longest], kind="stable")[-count:]]
     is_end = np.zeros(len(tour), bool)
     is_end[tour[longest]] = is_end[tour.take(longest + 1, mode="wrap")] = True
     if graph.distances.metric == Metric.DIRECTED:  # a city's two nodes stay together
