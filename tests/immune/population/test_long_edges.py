@@ -65,11 +65,18 @@ def job_families(jobs, seed):
     return changes[np.ix_(family, family)] + noise, shortest_path(changes)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(1, 4))
 def test_job_families_are_taken_in_their_best_order(seed):
     matrix, between = job_families(200, seed)
     found = solve(matrix, no_edge="none", seed=seed, population=20, generations=40)
     assert 0 <= found.length - brute_force(between) <= 5
+
+
+@pytest.mark.slow
+def test_job_families_are_split_where_that_makes_a_detour_shorter():
+    """The best tour has 11 changes among 8 families. One brief epoch finds it half of the time."""
+    matrix, between = job_families(200, 0)
+    assert 0 <= solve(matrix, no_edge="none", seed=0).length - brute_force(between) <= 5
 
 
 def test_stops_that_share_an_address_add_nothing_to_a_tour():
