@@ -2,22 +2,25 @@
 
 import itertools
 
-from hpc.benchmarks.runner import Run, Runner, one_epoch
+from hpc.benchmarks.runner import Run, Runner, one_a_core, one_epoch
 from hpc.benchmarks.table import Table, gap_and_time, mean_wall
 
 
 def ranks(runner: Runner) -> Table:
-    """The same population and generations, one whole epoch, on one rank and on two."""
+    """The same population and generations, one whole epoch, on one rank and on two.
+
+    Cores that share a host slow each other. Separate runs on both at once show by how much.
+    """
     rows = []
     for population, seeds in (200, (1, 2, 3, 4)), (600, (1, 2)):
         flags = f"--population {population} --generations {one_epoch(population)}"
         in_turns = [runner(Run("ja9847", s, None, n, flags)) for s in seeds for n in (1, 2)]
         one, two = in_turns[::2], in_turns[1::2]
-        speed_up = mean_wall(one) / mean_wall(two)
-        rows.append(
-            [f"`{flags}`", len(seeds), gap_and_time(one), gap_and_time(two), f"{speed_up:.2f}"]
-        )
-    return Table(["ja9847", "Seeds", "One rank", "Two ranks", "Speed-up"], rows)
+        busy = one_a_core(runner, [Run("ja9847", s + len(seeds), None, 1, flags) for s in seeds])
+        speed_ups = ", ".join(f"{mean_wall(each) / mean_wall(two):.2f}" for each in (one, busy))
+        rows.append([f"`{flags}`", len(seeds), *map(gap_and_time, (one, busy, two)), speed_ups])
+    columns = ["ja9847", "Seeds", "One rank", "One, both cores busy", "Two ranks", "Speed-ups"]
+    return Table(columns, rows)
 
 
 def cities(runner: Runner) -> Table:
