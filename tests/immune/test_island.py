@@ -33,8 +33,8 @@ def new_island(instance, **settings):
     return graph, ImmuneIsland(graph, Settings(seed=1, **settings), budget, 0)
 
 
-def step(island):
-    island.plan_step(island.report()[None], 0.0)
+def step(island, seconds=0.0):
+    island.plan_step(island.report()[None], seconds)
     exchange = island.evolve()
     if exchange is Exchange.ELITES:
         island.accept_elite(island.elite().copy())
@@ -48,8 +48,10 @@ def test_a_rushed_island_keeps_its_shortest_antibodies_and_their_counts():
     island = ImmuneIsland(graph, Settings(seed=1), Budget(Limits(1), 1, 2**30), 0)
     while island.generation < 2:
         step(island)
+    while island.generation < 3:
+        step(island, 0.05)
     planned, shortest, longest = island.report()[:3]
-    island.plan_step(island.report()[None], 0.05)  # that generation took a twentieth of the limit
+    island.plan_step(island.report()[None], 0.1)  # each generation took a twentieth of the limit
     island.learn(island.counts())
     state, kept = island.state(), island.report()
     antibodies = unpacked_by_hand(graph.neighbours, state.per_antibody["packed_antibodies"])

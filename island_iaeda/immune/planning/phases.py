@@ -16,6 +16,8 @@ from island_iaeda.immune.planning.speed import Speed
 
 SEEDING_SHARE = 0.3
 """Of an epoch's time. On a machine slower than the guess, the population stays smaller."""
+MEASURED_GENERATIONS = 2
+"""Of cooling, which show what a turn costs. The first may take twice as long, to load kernels."""
 JOINING_POPULATION = 100
 """The memory cell joins only a smaller one. A larger comes near the best tour by itself, and by
 other ways, which clones of that tour would crowd out before they are refined."""
@@ -183,7 +185,7 @@ def _cooler(schedule: Schedule, sizing: Sizing, now: Report) -> Schedule:
     plan, epoch = schedule.plan, schedule.epoch
     left = max(_seconds_left(schedule, sizing, now.seconds), 0)
     took = epoch.next_generation_seconds(now.seconds)
-    if epoch.progress == 0 and left < math.inf:  # the first generation has shown what a turn costs
+    if now.generation == epoch.first_generation + 1 + MEASURED_GENERATIONS and left < math.inf:
         plan = unrushed(sizing, plan, left / took * plan.population)
         took *= plan.population / schedule.plan.population
     epoch = epoch.cooled(plan, sizing, now.seconds, left, took)

@@ -52,6 +52,7 @@ def epochs(
     gain=1,
     asymmetric=False,
     set_up_seconds=0.0,
+    loading_seconds=0.0,
     slowdown=1,
     timed=True,
     round_gain=0.75,
@@ -89,7 +90,7 @@ def epochs(
             }.get(phase, 0)
             slower = 1 if limit == limits[0] else slowdown
             now += slower * turn_seconds * turns / plan.regions
-            now += set_up_seconds * (phase is Phase.SEEDING)
+            now += set_up_seconds * (phase is Phase.SEEDING) + loading_seconds * (generation == 1)
             now += max(0.05, 1e-5 * limit) * (phase is Phase.BETWEEN_EPOCHS)
             generation += turns > 0
             schedule = phases.after_step(schedule, sizing)
@@ -154,6 +155,13 @@ def test_a_population_that_was_planned_on_too_good_a_guess_is_made_smaller(islan
     guess = guess_speed(CITIES, False, Budget(Limits(), islands, 2**34)).turn_seconds
     usual, slow = (epochs(limit, islands=islands, turn_seconds=k * guess)[0] for k in (1, 2))
     assert slow.size < 0.7 * usual.size and generations_run(slow) > 0.7 * generations_run(usual)
+
+
+def test_loading_kernels_in_the_first_generation_costs_no_antibodies():
+    guess = guess_speed(15_000, False, Budget(Limits(), 1, 2**34)).turn_seconds
+    options = {"cities": 15_000, "islands": 1, "turn_seconds": guess}
+    loaded, loading = (epochs(6, loading_seconds=each, **options)[0] for each in (0, 0.15))
+    assert loading.size == loaded.size
 
 
 def test_one_slow_generation_does_not_rush_the_cooling_and_two_do():
