@@ -105,7 +105,7 @@ class Runner:
     def simulated(
         self, run: Run, processes: int = 64, module: str = "hpc.simulate"
     ) -> dict[str, Any]:
-        """The JSON of `hpc.simulate`, in at most so many processes."""
+        """The JSON of `hpc.simulate`, in at most so many processes, once its tour is checked."""
         run = dataclasses.replace(_shortened(run), flags="") if self.smoke else run
         name = re.sub(r"\W+", "-", f"{run.instance} {run.seed} {run.seconds} {run.ranks}")
         processes = min(processes, run.ranks)
@@ -113,12 +113,12 @@ class Runner:
         if not (saved := self.folder / f"simulated-{name}.json").exists():
             program = [sys.executable, "-m", module, f"--ranks={run.ranks}"]
             with tempfile.TemporaryDirectory() as scratch:
-                command = [
-                    *program,
-                    f"--processes={processes}",
-                    *self._words(run, Path(scratch) / "t"),
-                ]
+                output = Path(scratch) / "best.tour"
+                command = [*program, f"--processes={processes}", *self._words(run, output)]
                 printed = subprocess.check_output(list(map(str, command)))
+                reported, length = json.loads(printed)["length"], self._length(run, output)
+            if reported != length:
+                raise RuntimeError(f"{run} reported {reported}, but its tour measures {length}")
             with self._lock:  # in a smoke run, two threads may have done the same
                 saved.write_bytes(printed)
         with self._lock:
@@ -142,11 +142,13 @@ class Runner:
         with tempfile.TemporaryDirectory() as scratch:
             output = Path(scratch) / "best.tour"
             wall, megabytes = timed(self._command(run, output), run.interrupt_after)
-            words = output.read_text().partition("TOUR_SECTION")[2].partition("-1")[0].split()
-        problem = self.problem(run.instance)
-        length = problem.tour_length(np.array(words, int) - 1)
-        gap = gap_percent(length, best_known(problem))
+            length = self._length(run, output)
+        gap = gap_percent(length, best_known(self.problem(run.instance)))
         return Outcome(run, wall, length, np.nan if gap is None else gap, megabytes)
+
+    def _length(self, run: Run, tour: Path) -> float:
+        words = tour.read_text().partition("TOUR_SECTION")[2].partition("-1")[0].split()
+        return self.problem(run.instance).tour_length(np.array(words, int) - 1)
 
     def _command(self, run: Run, output: Path) -> list[Any]:
         if run.solver == US:

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from hpc.benchmarks.__main__ import SUITES
+from hpc.benchmarks.runner import Run, Runner
 from tests.support import BIN, ROOT, need, run
 
 
@@ -18,3 +19,19 @@ def test_every_suite_makes_its_table(published):
     assert [section.split()[0] for section in sections] == list(SUITES)
     assert all(section.count("\n|") >= 3 for section in sections)
     assert Path("benchmark-results/smoke/gap-against-time.png").exists()
+
+
+def test_a_simulated_run_that_misreports_its_length_is_refused_and_not_kept():
+    Path("box.tsp").write_text(
+        "TYPE: TSP\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n"
+        "1 0 0\n2 3 0\n3 3 4\n4 0 4\nEOF\n"
+    )
+    Path("misreport.py").write_text(
+        "import json, pathlib, sys\n"
+        "pathlib.Path(sys.argv[-1]).write_text('TOUR_SECTION 1 2 3 4 -1')\n"
+        "print(json.dumps({'length': 13}))\n"
+    )
+    runner = Runner(Path(), Path("results"))
+    with pytest.raises(RuntimeError, match="reported 13, but its tour measures 14"):
+        runner.simulated(Run("box", 1), module="misreport")
+    assert not list(runner.folder.glob("simulated-*"))
