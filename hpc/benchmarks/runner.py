@@ -26,7 +26,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from hpc.benchmarks import generated
-from island_iaeda import Problem, load
+from island_iaeda import Problem, check, load
 from island_iaeda.immune.planning.sizing import usual_generations
 from island_iaeda.problem.known import best_known, gap_percent
 
@@ -116,8 +116,8 @@ class Runner:
                 output = Path(scratch) / "best.tour"
                 command = [*program, f"--processes={processes}", *self._words(run, output)]
                 printed = subprocess.check_output(list(map(str, command)))
-                reported, length = json.loads(printed)["length"], self._length(run, output)
-            if reported != length:
+                length = check(self.problem(run.instance), output)
+            if (reported := json.loads(printed)["length"]) != length:
                 raise RuntimeError(f"{run} reported {reported}, but its tour measures {length}")
             with self._lock:  # in a smoke run, two threads may have done the same
                 saved.write_bytes(printed)
@@ -142,13 +142,10 @@ class Runner:
         with tempfile.TemporaryDirectory() as scratch:
             output = Path(scratch) / "best.tour"
             wall, megabytes = timed(self._command(run, output), run.interrupt_after)
-            length = self._length(run, output)
-        gap = gap_percent(length, best_known(self.problem(run.instance)))
+            problem = self.problem(run.instance)
+            length = check(problem, output)
+        gap = gap_percent(length, best_known(problem))
         return Outcome(run, wall, length, np.nan if gap is None else gap, megabytes)
-
-    def _length(self, run: Run, tour: Path) -> float:
-        words = tour.read_text().partition("TOUR_SECTION")[2].partition("-1")[0].split()
-        return self.problem(run.instance).tour_length(np.array(words, int) - 1)
 
     def _command(self, run: Run, output: Path) -> list[Any]:
         if run.solver == US:
