@@ -5,7 +5,7 @@ import pytest
 
 from hpc.benchmarks.__main__ import SUITES
 from hpc.benchmarks.runner import Run, Runner
-from tests.support import BIN, ROOT, need, run
+from tests.support import BIN, ROOT, need, run, write_points
 
 
 def test_every_suite_makes_its_table(published):
@@ -22,10 +22,7 @@ def test_every_suite_makes_its_table(published):
 
 
 def test_a_simulated_run_that_misreports_its_length_is_refused_and_not_kept():
-    Path("box.tsp").write_text(
-        "TYPE: TSP\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n"
-        "1 0 0\n2 3 0\n3 3 4\n4 0 4\nEOF\n"
-    )
+    write_points("box.tsp", [(0, 0), (3, 0), (3, 4), (0, 4)])
     Path("misreport.py").write_text(
         "import json, pathlib, sys\n"
         "pathlib.Path(sys.argv[-1]).write_text('TOUR_SECTION 1 2 3 4 -1')\n"
