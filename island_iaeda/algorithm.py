@@ -140,12 +140,16 @@ def is_due(generation: int, interval: int) -> bool:
     return interval > 0 and generation % interval == 0
 
 
-def check_population(size: int, island_bytes: int, budget: Budget) -> None:
-    if size < 2 * budget.islands:
+def require_two_each(population: int, islands: int) -> None:
+    if population < 2 * islands:
         raise InputError(
-            f"a population of {size} cannot serve {budget.islands} islands, "
+            f"a population of {population} cannot serve {islands} islands, "
             "since each needs at least 2 antibodies"
         )
+
+
+def check_population(size: int, island_bytes: int, budget: Budget) -> None:
+    require_two_each(size, budget.islands)
     if island_bytes > budget.memory:
         raise InputError(
             f"a population of {size} needs {island_bytes / 1e9:.2g} GB on each island, "

@@ -38,7 +38,7 @@ Outcome = TypeVar("Outcome")
 def load(instance: Instance, **options: Unpack[InputOptions]) -> Problem:
     """Make a Problem of a file, a fetched name, a recipe, an array, a table or a graph."""
     check_keywords(options, InputOptions)
-    return read_instance(instance, dict(options), _warn)
+    return read_instance(instance, dict(options))
 
 
 @lists_options(Options, InputOptions)

@@ -51,6 +51,7 @@ class Options(InputOptions, total=False):
     mutation_split: The share of the paper's clones that get hypermutation; 0.5 if unset.
     initial_tour: A file or cities from 0 to start from, or a list. The result is never longer.
     output: Write the best tour here, as .csv, .tsv, .geojson, .gpx or else TSPLIB.
+    with_rows: Beside the output, write a table's own rows in visiting order, as .csv.
     checkpoint: Save the run to this HDF5 file, periodically and at the end.
     checkpoint_every: The time between saves; five minutes if unset.
     resume: Continue from the checkpoint if it exists, else start.
@@ -81,6 +82,7 @@ class Options(InputOptions, total=False):
     mutation_split: float | None
     initial_tour: PathLike | ArrayLike | Sequence[PathLike | ArrayLike] | None
     output: PathLike | None
+    with_rows: bool
     checkpoint: PathLike | None
     checkpoint_every: float | str | None
     resume: bool
@@ -96,6 +98,7 @@ class Job:
     inputs: dict[str, Any]  # of InputOptions
     initial_tours: list[Any]
     output: Path | None
+    with_rows: bool
     checkpoint: Path | None
     checkpoint_every: float
     resume: bool
@@ -115,6 +118,8 @@ def plan(**options: Unpack[Options]) -> Job:
     for name in ("resume", "checkpoint_every", "stop_after"):
         if name in given and "checkpoint" not in given:
             raise InputError(f"{flag(name)} needs --checkpoint, to name the file")
+    if "with_rows" in given and str(given.get("output", "-")) == "-":
+        raise InputError("--with-rows needs --output, to name the file")
     if variant := _own_variant(given.get("algorithm")):
         given["algorithm"] = variant.name
     operator = None
@@ -133,6 +138,7 @@ def plan(**options: Unpack[Options]) -> Job:
         inputs={k: v for k, v in options.items() if k in InputOptions.__annotations__},
         initial_tours=_as_several(given.get("initial_tour", ())),
         output=Path(given["output"]) if "output" in given else None,
+        with_rows=bool(given.get("with_rows")),
         checkpoint=Path(given["checkpoint"]) if "checkpoint" in given else None,
         checkpoint_every=every or CHECKPOINT_EVERY,
         resume=bool(given.get("resume")),

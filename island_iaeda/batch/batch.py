@@ -2,29 +2,30 @@
 
 import contextlib
 import dataclasses
-import functools
 import os
 import time
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from island_iaeda.batch.ledger import Ledger, open_ledger
-from island_iaeda.batch.results import as_done, write_results
-from island_iaeda.batch.solving import Solved, Solver
+from island_iaeda.batch.ledger import Ledger, check_options
+from island_iaeda.batch.results import Results, as_record
+from island_iaeda.batch.solving import Read, Solved, Solver, problem_of, read_file
+from island_iaeda.batch.sources import Entry, Source, find_sources
 from island_iaeda.errors import InputError, IslandError
-from island_iaeda.formats.batches import Entry, Source, find_sources
 from island_iaeda.formats.options import Warn
 from island_iaeda.job import Job
+from island_iaeda.problem.problem import Problem
 from island_iaeda.reports.observer import Observer
+from island_iaeda.reports.progress import counted, describe_limits
 from island_iaeda.result import Result
 from island_iaeda.runtime.tasks import claim_folder
 from island_iaeda.system.mpi import Communicator
 from island_iaeda.system.signals import Request, StopFlag
 
 NOTICE_SECONDS = 2.0
-MOST_WARNINGS = 20
-"""On stderr. The table has all."""
+MOST_LINES = 20
+"""Of warnings on stderr, and of a dry run's report. The table has all."""
 
 
 class Ending(NamedTuple):
@@ -33,13 +34,30 @@ class Ending(NamedTuple):
     failed: int
 
 
-def checked_sources(inputs: list[str], job: Job, folder: Path, warn: Warn) -> list[Source]:
+def rehearse(inputs: list[str], job: Job, folder: Path, warn: Warn) -> list[str]:
+    """Read each file, or its first instance, and write nothing. Returns what would run."""
+    sources, total, lines = _checked_sources(inputs, job, folder, warn), 0, []
+    check_options(folder, _options_of(job), warn)
+    for source in sources:
+        for count, entry in enumerate(source.entries(warn), 1):
+            if count == 1 or isinstance(entry.content, InputError):
+                first = problem_of(entry, job.inputs)[0].describe()
+        total += count
+        lines.append(
+            f"read {source.path}: {count} instances, from {first}" if count > 1 else f"read {first}"
+        )
+    more = [f"and {len(lines) - MOST_LINES} more files"] if len(lines) > MOST_LINES else []
+    plan = f"would solve {counted(total, 'instance')}, each {describe_limits(job.limits)}"
+    return [*lines[:MOST_LINES], *more, f"{plan}, into {folder}"]
+
+
+def _checked_sources(inputs: list[str], job: Job, folder: Path, warn: Warn) -> list[Source]:
     results = folder.resolve()
     for each in inputs:
         path = Path(each).resolve()
         if path in (results, results / "results.csv") or path.is_relative_to(results / "tours"):
             raise InputError(f"{each}: the results would be written over the input, or among it")
-    return find_sources(inputs, bool(job.inputs.get("matrix")), warn)
+    return find_sources(inputs, job.inputs, warn)
 
 
 def run_batch(
@@ -50,60 +68,89 @@ def run_batch(
     observer: Observer,
     stop_flag: StopFlag,
 ) -> Ending:
-    sources: list[Source] = []
-    tally = 0, 0
+    solver, tally = Solver(job, folder, stop_flag), (0, 0)
     with contextlib.ExitStack() as held:
+        batch = None
         with world.collective_errors():
-            ledger = None
             if world.is_root:
-                sources = checked_sources(inputs, job, folder, observer.warning)
-                held.enter_context(claim_folder(folder, observer.warning))
-                ledger = held.enter_context(open_ledger(folder, _options_of(job)))
-        progress = _Progress(sources, ledger, observer)
-        solver = Solver(job, folder, stop_flag)
-        request = solver.solve_all(progress.entries_left(), progress.keep, world, observer)
+                sources = _checked_sources(inputs, job, folder, observer.warning)
+                held.enter_context(claim_folder(folder, observer.warning, "tours"))
+                ledger = Ledger(folder, _options_of(job), observer.warning)
+                held.callback(ledger.close)
+                batch = _Batch(sources, job.inputs, folder, ledger, observer)
+        if batch:
+            left = batch.entries_left()
+            request = solver.solve_all(left, batch.keep, world, observer, ledger.save_if_due)
+        else:
+            request = solver.solve_all([], lambda _solved: None, world, observer)
         with world.collective_errors():
-            if ledger:
-                tally = write_results(folder, sources, job.inputs, ledger)
+            if batch:
+                ledger.save()
+                tally = batch.results.write_all(sources)
     return Ending(request, *world.broadcast(tally))
 
 
 def _options_of(job: Job) -> dict[str, Any]:
+    """Those that were given, as the folder's first run has stored them."""
     given = {**job.chosen, **dataclasses.asdict(job.limits), **job.inputs, "bound": job.bound}
-    return {name: v for name, v in given.items() if v is not None and v is not False and v != ()}
+    kept = {name: v for name, v in given.items() if v is not None and v is not False and v != ()}
+    return kept | ({"lon_first": True} if given.get("lat_first") is False else {})
 
 
-class _Progress:
-    def __init__(self, sources: list[Source], ledger: Ledger | None, observer: Observer) -> None:
-        self._sources, self._ledger, self._observer = sources, ledger, observer
-        self._done, self._warned, self._due = 0, 0, 0.0
+class _Batch:
+    """What rank 0 does: it lists the instances, hands on those that are left, and keeps results."""
 
-    @functools.cached_property
-    def _total(self) -> int:
-        return sum(1 for source in self._sources for _ in source.entries(lambda _text: None))
+    def __init__(
+        self,
+        sources: list[Source],
+        inputs: dict[str, Any],
+        folder: Path,
+        ledger: Ledger,
+        observer: Observer,
+    ) -> None:
+        self._sources, self._inputs, self._ledger, self._observer = (
+            sources,
+            inputs,
+            ledger,
+            observer,
+        )
+        self.results = Results(folder, inputs, ledger, observer.warning)
+        self._files: dict[str, tuple[Source, Problem]] = {}  # [key]: those that are being solved
+        for number, source in enumerate(sources):
+            for entry in source.entries(observer.warning):
+                ledger.enter(number, entry, entry.key())
+        self._counts = [ledger.count(number) for number in range(len(sources))]
+        self._total = sum(listed for listed, _ in self._counts)
+        self._done = sum(solved for _, solved in self._counts)
+        self._warned, self._due = 0, 0.0
+        observer.notice(counted(self._total, "instance"))
 
     def entries_left(self) -> Iterator[tuple[str, Entry]]:
         """One that failed is tried again, since the cause may be gone."""
-        assert self._ledger
-        self._observer.notice(f"{self._total} instance{'s' * (self._total != 1)}")
-        for source in self._sources:
-            for entry in source.entries(self._observer.warning):
-                if (done := self._ledger.find(key := entry.key())) and len(done.tour):
-                    self._done += 1
-                else:
-                    yield key, entry
+        for number, (source, (listed, solved)) in enumerate(
+            zip(self._sources, self._counts, strict=True)
+        ):
+            for entry in source.entries() if solved < listed else ():
+                self._ledger.enter(number, entry, key := entry.key())
+                if self._ledger.has_tour(key):
+                    continue
+                entry = read_file(entry, self._inputs)
+                if isinstance(entry.content, Read) and isinstance(entry.content.problem, Problem):
+                    self._files[key] = source, entry.content.problem
+                yield key, entry
 
     def keep(self, solved: list[Solved]) -> None:
-        assert self._ledger
-        self._ledger.add((each.key, as_done(each)) for each in solved)
+        self._ledger.add(list(map(as_record, solved)))
         self._done += len(solved)
         for each in solved:
-            for text in *each.warnings, *[each.outcome] * (not isinstance(each.outcome, Result)):
+            file, remarks = self._files.pop(each.key, None), each.warnings
+            if not isinstance(each.outcome, Result):
+                remarks = [*remarks, str(each.outcome).removeprefix(f"{each.name}: ")]
+            elif file:
+                self.results.write_single(*file, each.outcome.tour)
+            for text in remarks[: MOST_LINES - self._warned]:
                 self._warned += 1
-                if self._warned <= MOST_WARNINGS:
-                    self._observer.warning(
-                        f"{each.name}: {str(text).removeprefix(f'{each.name}: ')}"
-                    )
+                self._observer.warning(f"{each.name}: {text}")
         if time.monotonic() >= self._due or self._done == self._total:
             self._due = time.monotonic() + NOTICE_SECONDS
             self._observer.notice(f"{self._done} of {self._total} are done")
@@ -139,7 +186,7 @@ def entries_of(problems: Any, job: Job, warn: Warn) -> list[Entry]:
     entries: list[Entry] = []
     for index, each in enumerate(problems):
         if isinstance(each, str | os.PathLike):
-            for source in find_sources([os.fspath(each)], bool(job.inputs.get("matrix")), warn):
+            for source in find_sources([os.fspath(each)], job.inputs, warn):
                 entries += source.entries(warn)
         else:
             entries.append(each if isinstance(each, Entry) else Entry(f"problem {index}", each))

@@ -3,6 +3,7 @@
 import contextlib
 import csv
 import itertools
+import re
 import shutil
 import tempfile
 import zipfile
@@ -13,109 +14,172 @@ from typing import IO, Any
 import numpy as np
 
 from island_iaeda.arrays import NONE, ints
-from island_iaeda.batch.ledger import Done, Ledger
+from island_iaeda.batch.ledger import Ledger, Listed
 from island_iaeda.batch.solving import Solved
+from island_iaeda.batch.sources import Form, Source
 from island_iaeda.errors import InputError, IslandError
-from island_iaeda.formats.batches import Entry, Form, Line, Source
+from island_iaeda.formats.batches import UNREADABLE, Line
 from island_iaeda.formats.instances import read_instance
-from island_iaeda.formats.tours.writing import as_text, write_tour
+from island_iaeda.formats.options import Warn
+from island_iaeda.formats.tours.writing import as_text
 from island_iaeda.printable import printable
+from island_iaeda.problem.problem import Problem
 from island_iaeda.result import Result
-from island_iaeda.system.files import replacing
+from island_iaeda.runtime.finished import Record
+from island_iaeda.runtime.tour_files import save_tour
+from island_iaeda.system.files import has_content, replacing, set_aside
 
 _OF_A_RESULT = ("cities", "length", "lower_bound", "seconds", "proven_optimal", "seed")
 COLUMNS = ("name", *_OF_A_RESULT, "given_length", "warning", "error")
 _OWN_SUFFIXES = (".csv", ".tsv", ".geojson", ".gpx")
 
-Pairs = Iterable[tuple[Entry, Done]]
 
-
-def as_done(solved: Solved) -> Done:
+def as_record(solved: Solved) -> Record:
     result = solved.outcome
-    row = {"given_length": solved.given_length, "warning": "; ".join(solved.warnings)}
+    row = {
+        "key": solved.key,
+        "given_length": solved.given_length,
+        "warning": "; ".join(solved.warnings),
+    }
     if not isinstance(result, Result):
-        return Done(row | {"error": str(result)}, ints(0))
-    return Done(row | {name: getattr(result, name) for name in _OF_A_RESULT}, result.tour)
+        return row | {"error": str(result), "tour": []}
+    return (
+        row
+        | {name: getattr(result, name) for name in _OF_A_RESULT}
+        | {"tour": result.tour.tolist()}
+    )
 
 
-def write_results(
-    folder: Path, sources: list[Source], inputs: dict[str, Any], ledger: Ledger
-) -> tuple[int, int]:
-    """Of what is done so far. Returns how many rows have a tour, and how many an error."""
-    tally = [0, 0]
+class Results:
+    """Only lines, and files that were solved in an earlier invocation, are read again for this."""
 
-    def with_rows(source: Source, table: Any) -> Iterator[tuple[Entry, Done]]:
-        for entry in source.entries(lambda _text: None):
-            done = ledger.find(entry.key()) or Done({}, ints(0))
-            row = {"name": entry.name, **done.row}
-            table.writerow([_cell(row.get(name)) for name in COLUMNS])
-            tally["error" in done.row] += bool(done.row)
-            yield entry, done
+    def __init__(self, folder: Path, inputs: dict[str, Any], ledger: Ledger, warn: Warn) -> None:
+        self._folder, self._inputs, self._ledger, self._warn = folder, inputs, ledger, warn
+        self._written: set[str] = set()
 
-    try:
-        (folder / "tours").mkdir(exist_ok=True)
-        with _writing(folder / "results.csv", "w", encoding="utf-8", newline="") as file:
+    def write_single(self, source: Source, problem: Problem, tour: Any) -> None:
+        suffix = Path(source.path.removesuffix(".gz")).suffix.lower()
+        if suffix not in _OWN_SUFFIXES or (suffix in _OWN_SUFFIXES[2:] and problem.degrees is None):
+            suffix = ".tour"
+        with contextlib.suppress(IslandError):  # it is tried again at the end
+            save_tour(self._path(source, suffix), problem, np.array(tour, np.int32), self._warn)
+            self._written.add(source.name)
+
+    def write_all(self, sources: list[Source]) -> tuple[int, int]:
+        """Of what is done so far. Returns how many rows have a tour, and how many an error."""
+        try:
+            tally = self._write_table(len(sources))
+            for number, source in enumerate(sources):
+                self._write_tours(source, self._ledger.listed(number))
+        except OSError as error:
+            raise IslandError(
+                f"{self._folder}: cannot write the results: {error.strerror}"
+            ) from None
+        return tally
+
+    def _write_table(self, sources: int) -> tuple[int, int]:
+        solved = failed = 0
+        with self._writing(self._folder / "results.csv", "w", encoding="utf-8", newline="") as file:
             table = csv.writer(file, lineterminator="\n")
             table.writerow(COLUMNS)
-            for source in sources:
-                _write_tours(folder / "tours", source, inputs, with_rows(source, table))
-    except OSError as error:
-        raise IslandError(f"{folder}: cannot write the results: {error.strerror}") from None
-    return tally[0], tally[1]
+            for each in itertools.chain.from_iterable(map(self._ledger.listed, range(sources))):
+                row = {"name": each.name, **each.record}
+                table.writerow([_cell(row.get(name)) for name in COLUMNS])
+                solved, failed = solved + bool(row.get("tour")), failed + ("error" in row)
+        return solved, failed
+
+    def _write_tours(self, source: Source, listed: Iterator[Listed]) -> None:
+        try:
+            if source.form is Form.SINGLE:
+                self._write_again(source, next(listed).record)
+            elif source.form is Form.LINES:
+                with self._writing(self._path(source, ".txt"), "wb") as file:
+                    file.writelines(self._lines(source, listed))
+            elif source.form is Form.NPY:
+                with self._writing(self._path(source, ".npy"), "wb") as file:
+                    _write_stack(file, listed)
+            else:
+                with self._writing(self._path(source, ".npz"), "wb") as file:
+                    _write_archive(file, listed)
+        except InputError as error:
+            self._warn(f"the tours of {source.name} are stored, but not written out: {error}")
+
+    def _write_again(self, source: Source, record: Record) -> None:
+        if record.get("tour") and source.name not in self._written:
+            if next(source.entries()).key() != record["key"]:
+                raise InputError(f"{source.path} has moved or changed")
+            self.write_single(source, read_instance(source.path, self._inputs), record["tour"])
+            if source.name not in self._written:
+                raise IslandError(f"{self._folder}: cannot write the tour of {source.name}")
+
+    def _lines(self, source: Source, listed: Iterator[Listed]) -> Iterator[bytes]:
+        """One that has no tour keeps its place, with none."""
+        for each, entry in itertools.zip_longest(listed, source.entries()):
+            tour = each.record.get("tour") if each else None
+            if tour and (entry is None or entry.key() != each.record["key"]):
+                raise InputError(f"{source.path} has moved or changed")
+            if entry and isinstance(entry.content, Line):
+                cities = [city + 1 for city in tour or []]
+                words = ["", "output", *cities, *([] if self._inputs.get("open") else cities[:1])]
+                yield (
+                    entry.content.parts()[0]
+                    + " ".join(map(str, words if tour else [])).encode()
+                    + b"\n"
+                )
+
+    def _path(self, source: Source, suffix: str) -> Path:
+        return self._folder / "tours" / (source.name.replace(":", "_") + suffix)
+
+    @contextlib.contextmanager
+    def _writing(self, path: Path, mode: str, **how: Any) -> Iterator[IO[Any]]:
+        with replacing(path) as temporary:
+            with temporary.open(mode, **how) as file:
+                yield file
+            if has_content(path) and not _holds_all_of(temporary, path):
+                set_aside(path, "other results", self._warn)
 
 
 def _cell(value: Any) -> Any:
     return as_text([printable(value)])[0] if value and isinstance(value, str) else value
 
 
-@contextlib.contextmanager
-def _writing(path: Path, mode: str, **how: Any) -> Iterator[IO[Any]]:
-    with replacing(path) as temporary, temporary.open(mode, **how) as file:
-        yield file
+def _holds_all_of(new: Path, old: Path) -> bool:
+    """Whether each result of the old file is in the new one, in the same order."""
+    with contextlib.suppress(*UNREADABLE):
+        rest = _results_in(new, old.suffix)
+        return all(
+            any(each.startswith(known) for each in rest) for known in _results_in(old, old.suffix)
+        )
+    return False
 
 
-def _write_tours(folder: Path, source: Source, inputs: dict[str, Any], pairs: Pairs) -> None:
-    stem = source.name.replace(":", "_")
-    if source.form is Form.SINGLE:
-        suffix = Path(source.path.removesuffix(".gz")).suffix.lower()
-        path = folder / (stem + (suffix if suffix in _OWN_SUFFIXES else ".tour"))
-        for _, done in pairs:
-            if len(done.tour):
-                write_tour(path, read_instance(source.path, inputs, lambda _text: None), done.tour)
-    elif source.form is Form.LINES:
-        with _writing(folder / f"{stem}.txt", "wb") as file:
-            file.writelines(_as_line(entry, done, inputs) for entry, done in pairs)
-    elif source.form is Form.NPY:
-        with _writing(folder / f"{stem}.npy", "wb") as file:
-            _write_stack(file, pairs)
-    else:
-        with _writing(folder / f"{stem}.npz", "wb") as file, zipfile.ZipFile(file, "w") as archive:
-            for member, some in itertools.groupby(pairs, lambda pair: pair[0].member):
-                with archive.open(f"{member or 'unread'}.npy", "w", force_zip64=True) as part:
-                    _write_stack(part, some)
+def _results_in(path: Path, suffix: str) -> Iterator[bytes]:
+    """Each row or line, less whatever only keeps the place of a result that is still to come."""
+    if suffix in (".csv", ".txt"):
+        with path.open("rb") as file:
+            yield from (re.sub(rb",{7}.*", b"", line).rstrip() for line in file)
+        return
+    loaded = np.load(path, mmap_mode="r")
+    for stack in loaded.values() if hasattr(loaded, "files") else [loaded]:
+        yield from (b"" if (row == NONE).all() else row.tobytes() for row in np.atleast_2d(stack))
 
 
-def _as_line(entry: Entry, done: Done, inputs: dict[str, Any]) -> bytes:
-    """One that has no tour keeps its place, with none."""
-    if not isinstance(entry.content, Line):
-        return b""
-    cities = (done.tour + 1).tolist()
-    tour = " ".join(
-        map(str, ["output", *cities, *cities[: not (inputs.get("open") or inputs.get("end"))]])
-    )
-    return entry.content.parts()[0] + f" {tour}".encode() * bool(cities) + b"\n"
+def _write_archive(file: IO[bytes], listed: Iterable[Listed]) -> None:
+    with zipfile.ZipFile(file, "w") as archive:
+        for member, some in itertools.groupby(listed, lambda each: each.member):
+            with archive.open(f"{member or 'unread'}.npy", "w", force_zip64=True) as part:
+                _write_stack(part, some)
 
 
-def _write_stack(file: IO[bytes], pairs: Pairs) -> None:
+def _write_stack(file: IO[bytes], listed: Iterable[Listed]) -> None:
     """A row for each instance, of NONE if it has no tour. The header needs their number first."""
-    shape = [0, 0]
+    shape = (0, 0)
     with tempfile.TemporaryFile() as rows:
-        for entry, done in pairs:
-            if not isinstance(entry.content, InputError):
-                shape = [shape[0] + 1, len(entry.content)]
-                tour = done.tour if len(done.tour) else ints(shape[1], fill=NONE)
-                rows.write(tour.astype("<i4").tobytes())
-        header = {"descr": "<i4", "fortran_order": False, "shape": tuple(shape)}
+        for each in filter(lambda each: each.cities, listed):
+            shape = (shape[0] + 1, each.cities)
+            tour = each.record.get("tour") or ints(each.cities, fill=NONE)
+            rows.write(np.array(tour, "<i4").tobytes())
+        header = {"descr": "<i4", "fortran_order": False, "shape": shape}
         np.lib.format.write_array_header_1_0(file, header)
         rows.seek(0)
         shutil.copyfileobj(rows, file)

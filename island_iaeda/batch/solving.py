@@ -1,16 +1,21 @@
 """Solve entries on all ranks, a few at a time."""
 
+import collections
 import dataclasses
 import functools
+import itertools
+import math
+import operator
 import os
 import time
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from island_iaeda.arrays import clip
+from island_iaeda.arrays import Array, clip
+from island_iaeda.batch.sources import Entry
 from island_iaeda.errors import InputError, IslandError
-from island_iaeda.formats.batches import Entry, Line, read_line
+from island_iaeda.formats.batches import Line
 from island_iaeda.formats.instances import read_instance
 from island_iaeda.job import Job
 from island_iaeda.problem.problem import Problem
@@ -38,10 +43,58 @@ class Solved(NamedTuple):
     warnings: list[str]
 
 
+class Read(NamedTuple):
+    """A file's instance, which rank 0 has read with the user's options."""
+
+    problem: Problem | InputError
+
+
 class _Item(NamedTuple):
     key: Any
     entry: Entry
-    warnings: list[str]
+
+
+class _Task(NamedTuple):
+    size_class: int
+    items: list[_Item]
+
+
+class _Outcome(NamedTuple):
+    solved: list[Solved]
+    seconds: float
+    rest: _Task  # what it gives back, because it took longer than was foreseen
+
+
+def read_file(entry: Entry, inputs: dict[str, Any]) -> Entry:
+    """Other ranks may not see the file."""
+    if not isinstance(entry.content, str | os.PathLike):
+        return entry
+    try:
+        return Entry(entry.name, Read(read_instance(entry.content, inputs)))
+    except InputError as error:
+        return Entry(entry.name, Read(error))
+
+
+def problem_of(entry: Entry, inputs: dict[str, Any]) -> tuple[Problem, Array | None]:
+    """With any tour that came in its line."""
+    content, tour = entry.content, None
+    if isinstance(content, Read):
+        content, inputs = content.problem, {}
+    if isinstance(content, InputError):
+        raise content
+    if isinstance(content, Line):
+        (content, tour), inputs = content.read(entry.name), {**inputs, "matrix": False}
+    return read_instance(content, inputs), tour
+
+
+def _size_class(entry: Entry) -> int:
+    """Instances of one class differ in size by a quarter at most."""
+    content = entry.content.problem if isinstance(entry.content, Read) else entry.content
+    if isinstance(content, Line):
+        cities = content.parts()[0].count(b" ") // 2
+    else:
+        cities = getattr(content, "cities", None) or operator.length_hint(content)
+    return int(math.log(cities + 1, 1.25))
 
 
 class Solver:
@@ -49,7 +102,7 @@ class Solver:
 
     def __init__(self, job: Job, folder: Path | None, stop_flag: StopFlag) -> None:
         self._job, self._folder, self._stop_flag = job, folder, stop_flag
-        self._at_once = 1
+        self._at_once: dict[int, int] = {}  # [size class]: the entries of a task
 
     def solve_all(
         self,
@@ -57,49 +110,45 @@ class Solver:
         keep: Callable[[list[Solved]], None],
         world: Communicator,
         observer: Observer,
+        meanwhile: Callable[[], None] = lambda: None,
     ) -> Request:
-        """Collective. Only rank 0 takes the keys and entries, reads files, and calls `keep`."""
+        """Collective. Only rank 0 takes the keys and entries, reads files, and calls back."""
         algorithm = self._job.chosen.get("algorithm", DEFAULT_ALGORITHM)
         warm_up([family_of(algorithm)], world, observer, self._stop_flag)
         self._job = dataclasses.replace(self._job, runs_on_host=world.ranks_on_this_host())
 
-        def keep_task(outcome: tuple[list[Solved], float]) -> None:
-            solved, seconds = outcome
+        def keep_task(outcome: _Outcome) -> list[_Task]:
+            solved, seconds, (size_class, rest) = outcome
             fit = int(TASK_SECONDS * len(solved) / max(seconds, 1e-9))
-            self._at_once = clip(fit, 1, min(2 * self._at_once, MOST_ENTRIES))
+            most = min(2 * self._at_once.get(size_class, 1), MOST_ENTRIES)
+            self._at_once[size_class] = size = clip(fit, 1, most)
             keep(solved)
             for each in solved:
                 if isinstance(each.outcome, Result) and (
                     path := self._checkpoint(each.key, each.outcome.cities)
                 ):
                     forget_checkpoint(path)
+            return [_Task(size_class, rest[k : k + size]) for k in range(0, len(rest), size)]
 
-        return dispatch(self._tasks(entries), self._run, keep_task, world, self._stop_flag)
+        tasks = self._tasks(entries)
+        return dispatch(tasks, self._run, keep_task, world, self._stop_flag, meanwhile)
 
-    def _tasks(self, entries: Iterable[tuple[Any, Entry]]) -> Iterator[list[_Item]]:
-        task: list[_Item] = []
-        for key, entry in entries:
-            warnings: list[str] = []
-            if isinstance(entry.content, str | os.PathLike):
-                try:
-                    content: Any = read_instance(entry.content, self._job.inputs, warnings.append)
-                except InputError as error:
-                    content = error
-                entry = Entry(entry.name, _Read(content))
-            task.append(_Item(key, entry, warnings))
-            if len(task) >= self._at_once:
-                yield task
-                task = []
-        if task:
-            yield task
+    def _tasks(self, entries: Iterable[tuple[Any, Entry]]) -> Iterator[_Task]:
+        """A task has entries of one size, so that no finished one waits behind a large one."""
+        items = (_Item(key, read_file(entry, self._job.inputs)) for key, entry in entries)
+        for size_class, alike in itertools.groupby(items, lambda item: _size_class(item.entry)):
+            while some := list(itertools.islice(alike, self._at_once.get(size_class, 1))):
+                yield _Task(size_class, some)
 
-    def _run(self, task: list[_Item], serve: Callable[[], None]) -> tuple[list[Solved], float]:
-        started, solved = time.monotonic(), []
-        for item in task:
-            if not self._stop_flag.request and (each := self._solve(item, Serving(serve))):
+    def _run(self, task: _Task, serve: Callable[[], None]) -> _Outcome:
+        started, solved, rest = time.monotonic(), [], collections.deque(task.items)
+        while (
+            rest and not self._stop_flag.request and time.monotonic() < started + 2 * TASK_SECONDS
+        ):
+            if each := self._solve(rest.popleft(), Serving(serve)):
                 solved.append(each)
             serve()
-        return solved, time.monotonic() - started
+        return _Outcome(solved, time.monotonic() - started, task._replace(items=list(rest)))
 
     def _solve(self, item: _Item, observer: Serving) -> Solved | None:
         """None if it was stopped."""
@@ -111,7 +160,7 @@ class Solver:
             outcome = run_task(problem, job, checkpoint, observer, self._stop_flag)
         except (InputError, IslandError) as error:
             outcome = error.with_traceback(None)
-        warnings = item.warnings + observer.warnings
+        warnings = observer.warnings
         return Solved(item.key, item.entry.name, outcome, given, warnings) if outcome else None
 
     @functools.cached_property
@@ -120,14 +169,7 @@ class Solver:
         return dataclasses.replace(self._job, inputs={})
 
     def _read(self, entry: Entry, observer: Serving) -> tuple[Problem, float | None]:
-        content, inputs, tour = entry.content, self._job.inputs, None
-        if isinstance(content, _Read):
-            content, inputs = content.problem, {}
-        if isinstance(content, InputError):
-            raise content
-        if isinstance(content, Line):
-            (content, tour), inputs = read_line(entry.name, content), {**inputs, "matrix": False}
-        problem = read_instance(content, inputs, observer.warning)
+        problem, tour = problem_of(entry, self._job.inputs)
         try:
             return problem, None if tour is None else problem.tour_length(tour)
         except InputError:
@@ -136,9 +178,3 @@ class Solver:
 
     def _checkpoint(self, key: Any, cities: int) -> Path | None:
         return checkpoint_in(self._folder, key) if self._folder and cities >= SAVED_FROM else None
-
-
-class _Read(NamedTuple):
-    """By rank 0, with the user's options."""
-
-    problem: Problem | InputError

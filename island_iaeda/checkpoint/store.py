@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import shutil
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from island_iaeda.checkpoint import hdf5
 from island_iaeda.checkpoint.hdf5 import Damaged, Head, Reader, Slab
 from island_iaeda.errors import InputError
 from island_iaeda.system import locks
-from island_iaeda.system.files import beside, replacing
+from island_iaeda.system.files import beside, link_or_copy, replacing, set_aside
 
 
 class Store:
@@ -88,11 +87,9 @@ class Store:
 
     def _keep_the_old_file(self) -> None:
         """It also stays at the path, so that a reader always finds a checkpoint there."""
-        if not self._sound and not self._fell_back:
-            self._previous.unlink(missing_ok=True)  # of some other run
+        if not self._sound and not self._fell_back and self._previous.exists():
+            set_aside(self._previous, "another run's checkpoint", self._warn)
+            self._previous.unlink()
         if self.path.exists():
             with replacing(self._previous if self._sound else beside(self.path, ".damaged")) as new:
-                try:
-                    os.link(self.path.resolve(), new)
-                except OSError:  # a file system with no hard links
-                    shutil.copyfile(self.path, new)
+                link_or_copy(self.path.resolve(), new)

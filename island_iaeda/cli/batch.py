@@ -44,14 +44,15 @@ def batch(
     An INPUT is a file, a folder, a BxNx2 or BxNxN array as .npy or .npz, or text with an instance a
     line. The same command again does only what is left. The exit code is 2 if any instance is bad.
     """
-    from island_iaeda.batch.batch import checked_sources, run_batch
+    from island_iaeda.batch.batch import rehearse, run_batch
 
     job, world = plan(**given), invocation.world
     with contextlib.closing(invocation.observer(quiet)) as observer:
         if dry_run:
             with world.collective_errors():
                 if world.is_root:
-                    checked_sources(list(inputs), job, results, observer.warning)
+                    lines = rehearse(list(inputs), job, results, observer.warning)
+                    click.echo("\n".join(map(printable, lines)))
             return FINISHED
         ending = run_batch(list(inputs), job, results, world, observer, invocation.stop_flag)
     stopped = " It was stopped, and the same command continues." * bool(ending.request)

@@ -7,7 +7,7 @@ import click
 
 from island_iaeda.cli import options
 from island_iaeda.cli.invocation import without_search
-from island_iaeda.reports.progress import Warnings, describe_length
+from island_iaeda.reports.progress import describe_length
 
 
 @click.command()
@@ -22,7 +22,7 @@ def check(instance: str, tour: str, as_json: bool, **given: Any) -> None:
     from island_iaeda.formats.instances import read_instance
     from island_iaeda.problem.known import best_known, gap_percent
 
-    problem = read_instance(instance, given, Warnings().warning)
+    problem = read_instance(instance, given)
     length, known = api.check(problem, tour), best_known(problem)
     gap = gap_percent(length, known)
     facts = {"name": problem.name, "cities": problem.cities, "length": length}

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from island_iaeda.errors import InputError, suggestion
-from island_iaeda.formats.text import decode, read_bytes
+from island_iaeda.formats.text import read_text
 
 
 def _apply(context: click.Context, _option: click.Parameter, path: Path | None) -> None:
@@ -23,13 +23,13 @@ def _apply(context: click.Context, _option: click.Parameter, path: Path | None) 
 def read_flags(path: Path, context: click.Context) -> dict[str, Any]:
     """The file's value for each of the command's options that it names, checked but as typed."""
     try:
-        document = tomllib.loads(decode(read_bytes(path), path, None)[0])
+        document = tomllib.loads(read_text(path))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: is not TOML: {error}") from None
     options = {
         key.lstrip("-").replace("-", "_"): option
         for option in context.command.params
-        if isinstance(option, click.Option) and not option.is_eager
+        if isinstance(option, click.Option) and option.callback is not _apply
         for key in (option.opts[0], str(option.name))
     }
     defaults = {}

@@ -15,6 +15,8 @@ from island_iaeda.cli.exit_codes import FINISHED, code_after
 from island_iaeda.cli.invocation import Invocation
 from island_iaeda.cli.options import option
 from island_iaeda.errors import InputError, suggestion
+from island_iaeda.formats.options import InputOptions
+from island_iaeda.printable import printable
 from island_iaeda.settings import ALGORITHMS, DEFAULT_ALGORITHM, PUBLISHED, Settings
 
 
@@ -48,6 +50,7 @@ from island_iaeda.settings import ALGORITHMS, DEFAULT_ALGORITHM, PUBLISHED, Sett
 @option("--islands", "N", "Of each run, all on its one rank. [default: 1]", int)
 @config
 @options.settings
+@options.inputs
 @click.pass_obj
 def experiment(
     invocation: Invocation,
@@ -79,8 +82,10 @@ def experiment(
     ]
     chosen = algorithms.replace(",", " ").split() if algorithms else []
     usual = PUBLISHED if preset else (DEFAULT_ALGORITHM,) if compare else ALGORITHMS
+    inputs = {name: given.pop(name) for name in InputOptions.__annotations__}
     design = Design(
         instances=papers if preset else list(instances),
+        inputs=inputs,
         algorithms=list(dict.fromkeys(chosen or usual)),
         runs=runs or protocol.RUNS,
         options={name: value for name, value in given.items() if value is not None},
@@ -92,7 +97,7 @@ def experiment(
         if report_only or dry_run:
             with invocation.world.collective_errors():
                 if invocation.world.is_root and dry_run:
-                    rehearse(design, observer)
+                    click.echo("\n".join(map(printable, rehearse(design, observer))))
                 elif invocation.world.is_root:
                     click.echo(report_so_far(design, observer))
             return FINISHED

@@ -15,6 +15,7 @@ from island_iaeda.job import plan
 @click.argument("instance")
 @click.argument("initial_tour", metavar="TOUR_OR_CHECKPOINT...", nargs=-1, required=True)
 @options.output
+@options.with_rows
 @options.option("--time-limit", "T", "Hurry, so as to end by then: 300, 20m, 12h.")
 @options.ranks
 @options.islands
@@ -30,5 +31,5 @@ def merge(
     """Recombine tours of INSTANCE, from any solver. The result is never longer than the best."""
     job = dataclasses.replace(plan(**given), merges=True)
     if dry_run:
-        return rehearse_on_rank_0(invocation, instance, job, quiet)
+        return rehearse_on_rank_0(invocation, instance, job, as_json)
     return run_and_print(invocation, instance, job, as_json, quiet)

@@ -33,9 +33,10 @@ def together(*options: Decorator) -> Decorator:
 
 
 def _relaunch(context: click.Context, _option: click.Parameter, ranks: int | None) -> None:
-    """Run the same command on that many ranks, and end as they do."""
+    """Run the same command on that many ranks, and end as they do. A dry run only notes them."""
     running, stop_flag = context.obj.world.size, context.obj.stop_flag
-    if ranks not in (None, running):
+    context.meta["ranks"] = running if ranks is None else ranks
+    if ranks not in (None, running) and not context.params.get("dry_run"):
         if running > 1:
             raise InputError(f"--ranks is {ranks}, but the launcher has started {running}")
         code = relay_signals(launch(ranks, "island_iaeda", sys.argv[1:]), stop_flag)
@@ -43,10 +44,15 @@ def _relaunch(context: click.Context, _option: click.Parameter, ranks: int | Non
         context.exit(code_after(stop_flag.request) if killed_early else code)
 
 
+def planned_ranks() -> int:
+    """Those that are running, or that a dry run was told of."""
+    return click.get_current_context().meta["ranks"]
+
+
 ranks = click.option(
     "--ranks",
     metavar="N",
-    type=int,
+    type=click.IntRange(1),
     callback=_relaunch,
     expose_value=False,
     help="Start N ranks on this machine, with no need to type mpirun.",
@@ -59,7 +65,13 @@ output = option(
     "Write the best tour: .csv, .tsv, .geojson, .gpx or else TSPLIB. - is stdout.",
 )
 
-dry_run = switch("--dry-run", "Check the flags and the input, and do no more.")
+with_rows = switch("--with-rows", "Beside the output, write a table's own rows in order, as .csv.")
+dry_run = click.option(
+    "--dry-run",
+    is_flag=True,
+    is_eager=True,
+    help="Say what was read and would run, and do no more.",
+)
 
 limits = together(
     option("--time-limit", "T", "Wall time for the whole run, summed over resumes: 300, 20m, 12h."),
@@ -115,14 +127,25 @@ inputs = together(
     ),
     option("--columns", "A,B[,C]", "A table's coordinates, by heading or by number from 1."),
     option("--metric", "M", f"One of: {', '.join(METRICS)}."),
+    click.option(
+        "--lat-first/--lon-first", default=None, help="The order of degrees, if no heading tells."
+    ),
     click.option("--matrix", is_flag=True, default=None, help="The table holds distances."),
     click.option("--no-edge", metavar="V", multiple=True, help="A value that stands for no edge."),
     click.option(
         "--directed/--undirected", default=None, help="Whether edges run one way. [default: found]"
     ),
-    option("--weight", "W", "An edge list's column of costs, or OSRM's durations or distances."),
+    option("--weight", "W", "An edge list's column of costs, or the key of a table in JSON."),
     switch("--revisit", "Let the route pass through a city again."),
     option("--delimiter", "D", f"One of: {', '.join(DELIMITERS)}."),
     option("--decimal", "D", "The decimal mark: point or comma."),
     option("--encoding", "E", "Such as cp1251. [default: UTF-8 or UTF-16, else cp1252]"),
+    option("--sheet", "NAME", "The sheet of a workbook. [default: the only one with numbers]"),
+    click.option(
+        "--ignore",
+        metavar="NAME",
+        multiple=True,
+        help="A heading or key to pass over. May be repeated.",
+    ),
+    switch("--as-written", "Take literally what looks like a slip, such as a stop at 0, 0."),
 )

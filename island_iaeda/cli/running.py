@@ -11,10 +11,19 @@ import click
 from island_iaeda.arrays import Ints
 from island_iaeda.cli.exit_codes import FINISHED, exit_code
 from island_iaeda.cli.invocation import Invocation
+from island_iaeda.cli.options import planned_ranks
 from island_iaeda.cli.printing import to_json
 from island_iaeda.errors import InputError
 from island_iaeda.job import Job
-from island_iaeda.reports.progress import describe_bound, describe_length, say
+from island_iaeda.printable import printable
+from island_iaeda.reports.progress import (
+    Warnings,
+    counted,
+    describe_bound,
+    describe_length,
+    describe_limits,
+    say,
+)
 from island_iaeda.result import Result
 from island_iaeda.system.signals import Request
 
@@ -55,12 +64,23 @@ def run_and_print(
     return exit_code(result.stop_reason)
 
 
-def rehearse_on_rank_0(invocation: Invocation, instance: str, job: Job, quiet: bool) -> int:
+def rehearse_on_rank_0(invocation: Invocation, instance: str, job: Job, as_json: bool) -> int:
+    """With --json, stdout stays free of anything else."""
     from island_iaeda.runtime.setup import rehearse
 
     with invocation.world.collective_errors():
         if invocation.world.is_root:
-            rehearse(instance, job, invocation.observer(quiet).warning)
+            setup = rehearse(instance, job, ranks := planned_ranks(), Warnings().warning)
+            files = [str(path) for path in (job.output, job.checkpoint) if path]
+            verb = f"resume at {setup.earlier_seconds:.0f} s" if setup.earlier_islands else "run"
+            lines = [
+                f"read {setup.problem.describe()}",
+                f"would {verb}: {setup.settings.algorithm}, "
+                f"{counted(setup.settings.islands or ranks, 'island')} on {counted(ranks, 'rank')}, "
+                f"{describe_limits(setup.limits)}",
+                f"would write {' and '.join(files) or 'the tour to no named file'}",
+            ]
+            click.echo("\n".join(map(printable, lines)), err=as_json)
     return FINISHED
 
 

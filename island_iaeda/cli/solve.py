@@ -24,6 +24,7 @@ from island_iaeda.job import PathLike, plan
 @options.population
 @options.algorithm
 @options.output
+@options.with_rows
 @option("--checkpoint", "F", "Save the run to this HDF5 file, periodically and at the end.")
 @switch("--resume", "Continue from the checkpoint if it exists, else start.")
 @options.saving
@@ -50,7 +51,7 @@ def solve(
     Exit codes: 0 finished, 2 bad input, 75 stopped and resumable, 130 Ctrl-C, 1 anything else.
     """
     if dry_run:
-        return rehearse_on_rank_0(invocation, instance, plan(**given), quiet)
+        return rehearse_on_rank_0(invocation, instance, plan(**given), as_json)
     return run_and_print(invocation, instance, plan(**given), as_json, quiet)
 
 

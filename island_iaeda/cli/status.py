@@ -41,9 +41,9 @@ def status(checkpoints: tuple[Path, ...], output: str | None, as_json: bool) -> 
 
 def _show_one(checkpoint: Path, output: str | None, as_json: bool) -> None:
     from island_iaeda.cli.keeping import print_tour
-    from island_iaeda.formats.tours.writing import check_format, write_tour
     from island_iaeda.problem.constraints import require_allowed
     from island_iaeda.runtime.status import Starting, read_status
+    from island_iaeda.runtime.tour_files import check_output, save_tour
     from island_iaeda.system.files import check_paths
 
     tour_file = None if output in (None, "-") else Path(str(output))
@@ -64,10 +64,10 @@ def _show_one(checkpoint: Path, output: str | None, as_json: bool) -> None:
         print_tour(problem, found.head.tour)
         return
     if tour_file:
-        check_format(tour_file, problem, Warnings().warning)
+        check_output(tour_file, problem, Warnings().warning, from_checkpoint=True)
     try:
         if tour_file:
-            write_tour(tour_file, problem, found.head.tour)
+            save_tour(tour_file, problem, found.head.tour, Warnings().warning)
     finally:
         click.echo(to_json(facts) if as_json else _as_text(facts))
 

@@ -20,12 +20,13 @@ from island_iaeda.experiments.records import (
     read_records,
     write_record,
 )
-from island_iaeda.experiments.report import write_report
+from island_iaeda.experiments.report import keep_foreign_files, write_report
 from island_iaeda.formats.instances import read_instance
 from island_iaeda.job import plan
 from island_iaeda.printable import printable
 from island_iaeda.problem.problem import Problem
 from island_iaeda.reports.observer import Observer
+from island_iaeda.reports.progress import counted
 from island_iaeda.runtime.dispatch import dispatch
 from island_iaeda.runtime.setup import broadcast_problem
 from island_iaeda.runtime.tasks import (
@@ -47,6 +48,7 @@ Ended = tuple[Record, list[Floats]]
 @dataclass(frozen=True)
 class Design:
     instances: list[str]
+    inputs: dict[str, Any]  # how to read them
     algorithms: list[str]
     runs: int  # with the seeds 1 to this
     options: dict[str, Any]  # of `solve`, for every run
@@ -79,15 +81,23 @@ def _as_word(name: str, value: Any) -> str:
     return f"{name.replace('_', '-')}={value if isinstance(value, str) else format(value, 'g')}"
 
 
-def rehearse(design: Design, observer: Observer) -> None:
-    """Check all input, but take no lock and write nothing."""
+def rehearse(design: Design, observer: Observer) -> list[str]:
+    """Check all input, but take no lock and write nothing. Returns what was read and would run."""
     design.check(observer.warning)
-    _trials_left(design, _load(design.instances, observer))
+    problems = _load(design)
+    return [
+        *(f"read {problem.describe()}" for problem in problems.values()),
+        f"would do {counted(len(_trials_left(design, problems)), 'run')} of "
+        f"{', '.join(design.contenders)}, with the seeds 1 to {design.runs}, in {design.folder}",
+    ]
 
 
 def report_so_far(design: Design, observer: Observer) -> str:
     """Safe while the experiment runs."""
-    return write_report(design.folder, _load(design.instances, observer), observer)
+    if not (design.folder / "runs").is_dir():
+        raise InputError(f"{design.folder}: holds no experiment")
+    keep_foreign_files(design.folder, observer)
+    return write_report(design.folder, _load(design), observer)
 
 
 def run_experiment(
@@ -100,9 +110,10 @@ def run_experiment(
     with contextlib.ExitStack() as held:
         with world.collective_errors():
             if world.is_root:
-                problems = _load(design.instances, observer)
+                problems = _load(design)
                 held.enter_context(claim_folder(design.folder, observer.warning))
                 trials = _trials_left(design, problems)
+                keep_foreign_files(design.folder, observer)
                 note_command(design.folder, design.command)
         names = world.broadcast(list(problems))
         problems = {name: broadcast_problem(problems.get(name), world) for name in names}
@@ -115,15 +126,15 @@ def run_experiment(
     return request, None if request else summary
 
 
-def _load(instances: list[str], observer: Observer) -> dict[str, Problem]:
+def _load(design: Design) -> dict[str, Problem]:
     """By file name, since a NAME line does not identify an instance."""
     problems = {}
-    for instance in instances:
+    for instance in design.instances:
         name = Path(instance).name.removesuffix(".gz")
         name = printable(name.rpartition(".")[0] or name)
         if name in problems:
             raise InputError(f"{instance}: the experiment already has an instance called {name}")
-        problems[name] = read_instance(instance, {}, observer.warning)
+        problems[name] = read_instance(instance, design.inputs)
     return problems
 
 

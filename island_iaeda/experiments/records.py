@@ -1,7 +1,6 @@
 """The folder of an experiment: a record and a trace for each run that has ended."""
 
 import dataclasses
-import json
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,10 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from island_iaeda.arrays import Floats
-from island_iaeda.errors import InputError, IslandError
+from island_iaeda.errors import IslandError
 from island_iaeda.printable import printable
 from island_iaeda.problem.problem import Problem
 from island_iaeda.result import Result
+from island_iaeda.runtime import finished
 from island_iaeda.runtime.traces import BEST, COLUMNS, GENERATION, SECONDS, thinned
 from island_iaeda.system.files import write_text
 
@@ -55,13 +55,12 @@ class Record:
 
 def read_records(folder: Path) -> list[Record]:
     records = []
-    for path in sorted((folder / "runs").glob("*.json")):
+    for path in finished.stored_files(folder, "*.json"):
         try:
-            records.append(Record(**json.loads(path.read_text())))
-        except (OSError, ValueError, TypeError):
-            raise InputError(
-                f"{path}: is not the record of a run. Remove it, and that run is done again."
-            ) from None
+            (record,) = (Record(**each) for each in finished.records_in(path))
+        except (TypeError, ValueError):
+            raise finished.damaged(path) from None
+        records.append(record)
     return records
 
 
@@ -86,12 +85,12 @@ def write_record(folder: Path, record: Record, traces: list[Floats]) -> None:
     """The record comes last, since it is what says that the run has ended."""
     rows = ((island, *row) for island, trace in enumerate(traces) for row in trace.tolist())
     lines = "".join("{},{:.0f},{:.6f},{:.17g},{:.12g},{:.6g}\n".format(*row) for row in rows)
-    path = folder / "runs" / f"{record.trial.stem}.json"
+    path = folder / "runs" / f"{record.trial.stem}.csv"
     try:
-        write_text(path.with_suffix(".csv"), f"{TRACE_HEADER}\n{lines}")
-        write_text(path, json.dumps(dataclasses.asdict(record)))
+        write_text(path, f"{TRACE_HEADER}\n{lines}")
     except OSError as error:
         raise IslandError(f"{path}: cannot be written: {error.strerror}") from None
+    finished.store(folder, f"{record.trial.stem}.json", [dataclasses.asdict(record)])
 
 
 def read_traces(folder: Path, record: Record) -> Floats:

@@ -20,7 +20,7 @@ from island_iaeda.problem.problem import Problem
 from island_iaeda.reports import plots
 from island_iaeda.reports.observer import Observer
 from island_iaeda.settings import ALGORITHMS
-from island_iaeda.system.files import write_text
+from island_iaeda.system.files import has_content, set_aside, write_text
 
 _REMARKS = {
     "summary": "PDM and PDB are the mean and best length's excess over the reference, in %.",
@@ -30,6 +30,19 @@ _REMARKS = {
 }
 _FEWEST_DIGITS = {"pdm": (4, "f"), "pdb": (4, "f"), "mean": (8, "g"), "target": (10, "g")}
 _MOST_DIGITS = 12
+
+
+def keep_foreign_files(folder: Path, observer: Observer) -> None:
+    """Before a folder's first run, no file there is a report of ours."""
+    names = [*(f"{name}.csv" for name in _REMARKS), "report.md", "commands.txt"]
+    if "".join(read_commands(folder)).startswith("island-iaeda ") or read_records(folder):
+        return
+    for path in filter(has_content, (folder / name for name in names)):
+        try:
+            set_aside(path, "something else than an experiment's report", observer.warning)
+            path.unlink()
+        except OSError as error:
+            raise InputError(f"{path}: cannot be kept: {error.strerror}") from None
 
 
 def write_report(folder: Path, problems: dict[str, Problem], observer: Observer) -> str:

@@ -7,7 +7,7 @@ from island_iaeda.errors import InputError
 from island_iaeda.formats import gaps, graphs
 from island_iaeda.formats.contents import Edges, Fault, Found, Matrix, Points, check_size
 from island_iaeda.formats.degrees import failed_geocode, fit_the_globe
-from island_iaeda.formats.options import ReadOptions, Warn
+from island_iaeda.formats.options import ReadOptions
 from island_iaeda.problem.constraints import CannotHold, constrained
 from island_iaeda.problem.metrics import Metric
 from island_iaeda.problem.problem import Problem, describe_metric
@@ -16,15 +16,16 @@ LARGEST_REAL = 1e290
 """So that a tour's length is finite."""
 
 
-def build(found: Found, read_options: ReadOptions, warn: Warn) -> Problem:
+def build(found: Found, options: ReadOptions) -> Problem:
     if isinstance(found, Points):
         numbers, metric = _checked_points(found), found.metric
         reading = describe_metric(metric, found.unit)
     elif isinstance(found, Matrix):
         numbers, metric = _checked_matrix(found.numbers, found.fault), Metric.EXPLICIT
-        reading = f"{found.kind}, in {found.unit or 'its own units'}"
+        reading = describe_metric(metric, found.unit)
+        reading += f"; no edge in {found.gaps} entries" if found.gaps else ""
     else:
-        numbers, metric, reading = _checked_edges(found, read_options, warn)
+        numbers, metric, reading = _checked_edges(found, options)
     cities = len(found.labels if isinstance(found, Edges) else numbers)
     problem = Problem(
         found.name,
@@ -35,14 +36,12 @@ def build(found: Found, read_options: ReadOptions, warn: Warn) -> Problem:
         properties=found.properties,
         keys=found.keys,
         row_labels=found.row_labels,
-        reading="; ".join(filter(None, [found.origin, reading])),
-        has_gaps=found.has_gaps if isinstance(found, Matrix) else isinstance(found, Edges),
+        reading="; ".join([*found.notes, reading]),
+        has_gaps=found.gaps > 0 if isinstance(found, Matrix) else isinstance(found, Edges),
     )
     if metric is Metric.GREAT_CIRCLE and (city := failed_geocode(numbers)) is not None:
-        stop = problem.label(city)
-        warn(
-            f"{found.name}: the stop {stop} is at 0, 0, far from the rest. Did its geocoding fail?"
-        )
+        cause = f"the stop {problem.label(city)} is at 0, 0, as after a failed geocode."
+        options.doubt(found.fault(city, 0, cause))  # type: ignore[union-attr]
     try:
         return constrained(problem, fixed_edges=found.fixed_edges)
     except CannotHold as error:
@@ -65,8 +64,9 @@ def _checked_points(found: Points) -> Floats:
             raise InputError(
                 f"{name}: great-circle distances take two columns: latitude, longitude"
             )
-        hint = ". Are latitude and longitude swapped?" * fit_the_globe(points[:, ::-1])
-        cause = f"is not a latitude, from -90 to 90{hint}"
+        cause = "is not a latitude, from -90 to 90"
+        if fit_the_globe(points[:, ::-1]):
+            cause += ". If it is a longitude, tell the order with --lat-first or --lon-first."
         _require(abs(points[:, :1]) <= 90, points, fault, cause)
         on_earth = (points >= -180) & (points <= 360)
         _require(on_earth, points, fault, "is not a longitude, from -180 to 360")
@@ -89,9 +89,9 @@ def _checked_matrix(matrix: Array, fault: Fault) -> Array:
     return matrix.view(np.int64) if whole else matrix
 
 
-def _checked_edges(edges: Edges, options: ReadOptions, warn: Warn) -> tuple[Array, Metric, str]:
+def _checked_edges(edges: Edges, options: ReadOptions) -> tuple[Array, Metric, str]:
     name, labels = edges.name, edges.labels
-    rows, reading = graphs.cheapest_edges(edges, options, warn)
+    rows, reading = graphs.cheapest_edges(edges, options)
 
     def fault(a: int, b: int, cause: str) -> InputError:
         return InputError(f"{name}: from {labels[a]} to {labels[b]}, {cause}")
@@ -101,5 +101,5 @@ def _checked_edges(edges: Edges, options: ReadOptions, warn: Warn) -> tuple[Arra
             raise fault(int(a), int(b), f"{cost:.15g} is too large. Use inf.")
         return rows, Metric.SPARSE, reading
     matrix = _checked_matrix(graphs.as_matrix(name, rows, len(labels)), fault)
-    gaps.warn_of_stand_ins(name, matrix, options, warn)
+    gaps.refuse_stand_ins(name, matrix, options, edges.zeros_in_doubt)
     return matrix, Metric.EXPLICIT, reading

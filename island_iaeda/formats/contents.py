@@ -1,8 +1,8 @@
 """What a reader finds in an input: points, a matrix or edges. `building.py` makes the Problem."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
-from typing import TypeAlias
+from dataclasses import dataclass, replace
+from typing import Self, TypeAlias
 
 from island_iaeda.arrays import Array, Floats, Longs
 from island_iaeda.errors import InputError
@@ -11,6 +11,8 @@ from island_iaeda.problem.problem import MOST_CITIES
 from island_iaeda.problem.source_rows import SourceRows
 
 MOST_MATRIX_CITIES = 20_000
+MOST_CELLS = 50_000_000
+"""Of a sheet, or of the table that JSON's records make."""
 
 Fault = Callable[[int, int, str], InputError]
 """Makes the error for a row, a column and a cause."""
@@ -27,8 +29,13 @@ class Contents:
     properties: str | None = None
     fixed_edges: Sequence[tuple[int, int]] = ()
     fixed_edge_fault: Callable[[int, str], InputError] = lambda _edge, cause: InputError(cause)
-    origin: str = ""  # in words: where in the input the numbers are
+    start: int | None = None
+    notes: tuple[str, ...] = ()  # where in the input the numbers are, and how they were taken
     unit: str = ""
+
+    def noting(self, *notes: str) -> Self:
+        """With these words before its own, in the line that tells what was read."""
+        return replace(self, notes=(*filter(None, notes), *self.notes))
 
 
 @dataclass(frozen=True)
@@ -44,8 +51,7 @@ class Matrix(Contents):
     name: str
     numbers: Array  # the builder takes it over
     fault: Fault
-    has_gaps: bool = False  # entries were left out, and are now inf
-    kind: str = "a matrix"
+    gaps: int = 0  # entries that were left out, and are now inf
 
 
 @dataclass(frozen=True)
@@ -55,6 +61,7 @@ class Edges(Contents):
     ends: Longs  # [edge, 2]
     costs: Floats  # NaN for no edge
     directed: bool | None = None  # if the input itself says
+    zeros_in_doubt: bool = False  # as in a table, where one may be typed for no edge
 
 
 Found: TypeAlias = Points | Matrix | Edges

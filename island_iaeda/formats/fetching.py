@@ -6,7 +6,7 @@ from island_iaeda.errors import InputError, IslandError, suggestion
 from island_iaeda.formats.building import build
 from island_iaeda.formats.options import ReadOptions
 from island_iaeda.formats.readers.tsplib.instance import read_tsplib
-from island_iaeda.formats.text import decode, read_all, unpack
+from island_iaeda.formats.text import decode, read_all, unpack, with_line_feeds
 from island_iaeda.problem.known import Known, catalogue
 from island_iaeda.system.files import replacing
 from island_iaeda.system.folders import cache_roots
@@ -82,11 +82,10 @@ def _download(address: str) -> bytes:
 
 def _fault(data: bytes, known: Known) -> str | None:
     """Mirrors differ in white space, so it is the numbers that are checked."""
-    path, options, warn = Path(known.name), ReadOptions(), lambda _: None
+    path, options = Path(known.name), ReadOptions()
     try:
-        problem = build(
-            read_tsplib(path, decode(data, path, None)[0], options, warn), options, warn
-        )
+        text = with_line_feeds(decode(data, path, None)[0])
+        problem = build(read_tsplib(path, text, options), options)
     except InputError as error:
         return f"what came is not the instance: {error}"
     if problem.fingerprint != known.fingerprint:

@@ -6,40 +6,48 @@ import math
 
 import numpy as np
 
-from island_iaeda.arrays import Array, Floats, row_blocks
-from island_iaeda.formats.options import ReadOptions, Warn
+from island_iaeda.arrays import Array, row_blocks
+from island_iaeda.errors import InputError
+from island_iaeda.formats.options import ReadOptions
 
 SAMPLED_ZEROS = 50
 
 
-def no_edge_numbers(read_options: ReadOptions) -> list[float]:
+def no_edge_numbers(options: ReadOptions) -> list[float]:
     numbers = []
-    for text in read_options.no_edge:
+    for text in options.no_edge:
         with contextlib.suppress(ValueError):
             numbers.append(float(text.replace(",", ".")))
     return numbers
 
 
-def mark_no_edge(matrix: Array, read_options: ReadOptions) -> Array:
-    """Entries that the user has named become NaN. It takes the array over."""
-    if numbers := no_edge_numbers(read_options):
+def settle(
+    source: object, matrix: Array, options: ReadOptions, zeros: bool = True
+) -> tuple[Array, int, str]:
+    """Mirror a triangle, and forbid each NaN and whatever --no-edge names. It takes the array over.
+
+    Returns the matrix, how many entries it forbade, and a note. `zeros` may be stand-ins.
+    """
+    if numbers := no_edge_numbers(options):
         matrix = matrix.astype(float, copy=False)
         for rows in row_blocks(*matrix.shape):
             matrix[rows][np.isin(matrix[rows], numbers)] = math.nan
-    return matrix
-
-
-def forbid_gaps(source: object, matrix: Floats, warn: Warn) -> bool:
-    """Each NaN becomes a forbidden edge. Returns whether there was any."""
     np.fill_diagonal(matrix, 0)
-    count = 0
-    for rows in row_blocks(*matrix.shape):
+    note, count, triangle = "", 0, empty_triangle(matrix)
+    if triangle and zeros and not options.directed:
+        if triangle[1] == "zeros" and options.directed is None:
+            raise InputError(
+                f"{source}: the {triangle[0]} triangle holds only zeros. If the other holds the "
+                "costs of both ways, pass --undirected. If the zeros are costs, pass --directed."
+            )
+        whole, note = matrix if triangle[0] == "upper" else matrix.T, "one triangle, for both ways"
+        for k in range(len(whole)):
+            whole[:k, k] = whole[k, :k]
+    for rows in row_blocks(*matrix.shape) if matrix.dtype.kind == "f" else ():
         gaps = np.isnan(matrix[rows])
         matrix[rows][gaps], count = math.inf, count + int(gaps.sum())
-    if count:
-        pairs = len(matrix) * (len(matrix) - 1)
-        warn(f"{source}: {count} of the {pairs} entries hold no cost, and are read as no edge")
-    return count > 0
+    refuse_stand_ins(source, matrix, options, zeros and not (triangle and options.directed))
+    return matrix, count, note
 
 
 def empty_triangle(matrix: Array) -> tuple[str, str] | None:
@@ -60,40 +68,39 @@ def _is_half_filled(matrix: Array) -> bool:
     return len(matrix) > 2 and 4 * costs > len(matrix) * (len(matrix) - 1)
 
 
-def mirror(matrix: Array, empty: str) -> None:
-    whole = matrix if empty == "upper" else matrix.T
-    for k in range(len(whole)):
-        whole[:k, k] = whole[k, :k]
-
-
-def warn_of_stand_ins(source: object, matrix: Array, read_options: ReadOptions, warn: Warn) -> None:
-    """A stand-in for no edge that is taken as a cost attracts the tour. It zeroes the diagonal."""
-    np.fill_diagonal(matrix, 0)
-    if read_options.no_edge or not (lowest := matrix.min()) > -math.inf:  # the builder refuses that
+def refuse_stand_ins(source: object, matrix: Array, options: ReadOptions, zeros: bool) -> None:
+    """A stand-in for no edge would attract the tour: one negative value, or perhaps `zeros`."""
+    lowest, highest, blocks = matrix.min(), matrix.max(), list(row_blocks(*matrix.shape))
+    if "none" in map(str.casefold, options.no_edge) or not -math.inf < lowest <= 0 < highest:
         return
-    highest, blocks = matrix.max(), list(row_blocks(*matrix.shape))
-    if lowest < 0 < highest and not any(
-        ((matrix[r] < 0) & (matrix[r] != lowest)).any() for r in blocks
-    ):
-        suspect = lowest
-    elif lowest == 0 < highest and _zeros_stand_apart(matrix, blocks):
-        suspect = 0
-    else:
-        return
-    warn(
-        f"{source}: its entries of {suspect:g} are read as costs, and attract the tour. "
-        f"If they stand for no edge, pass --no-edge {suspect:g}; if not, --no-edge none."
-    )
+    if lowest < 0:
+        is_suspect = not any(((matrix[r] < 0) & (matrix[r] != lowest)).any() for r in blocks)
+    else:  # a matrix that has another way to say "no edge" means its zeros
+        has_no_other = highest < math.inf and not options.no_edge
+        is_suspect = zeros and has_no_other and _zeros_stand_apart(matrix, blocks)
+    if is_suspect:
+        raise InputError(
+            f"{source}: its entries of {lowest:g} may stand for no edge. If so, pass --no-edge "
+            f"{lowest:g}. If they are costs, pass --no-edge none."
+        )
 
 
 def _zeros_stand_apart(matrix: Array, blocks: list[slice]) -> bool:
-    """Not if they are as common as ones, nor if they join cities that lie at one place."""
+    """A zero is a cost if it joins two cities at one place, fills the row or the column of a dummy
+    city, or is as common as other small costs are, where costs have no geometry."""
     zeros = sum(np.count_nonzero(matrix[rows] == 0) for rows in blocks) - len(matrix)
-    if zeros == 0 or zeros <= 3 * sum(np.count_nonzero(matrix[rows] == 1) for rows in blocks):
+    if zeros == 0:
         return False
-    pairs = ((a, b) for a, row in enumerate(matrix) for b in np.flatnonzero(row == 0) if a != b)
-    for a, b in itertools.islice(pairs, SAMPLED_ZEROS):
-        is_rounded = bool((matrix[a] == np.rint(matrix[a])).all())
-        if not np.allclose(matrix[a], matrix[b], rtol=0.05, atol=is_rounded):
-            return True
-    return False
+    has_ways_in, first = matrix.any(axis=0), matrix[matrix.any(axis=1).argmax()]
+    rounding = int(matrix.max() > 1 and (first % 1 == 0).all())
+    rows = ((a, row) for a, row in enumerate(matrix) if row.any())
+    pairs = ((a, b) for a, row in rows for b in np.flatnonzero((row == 0) & has_ways_in) if a != b)
+    sample = itertools.islice(pairs, SAMPLED_ZEROS)
+    if all(np.isclose(matrix[a], matrix[b], 0.05, rounding).mean() > 0.9 for a, b in sample):
+        return False
+    corner = np.where(matrix[:40, :40] > 0, matrix[:40, :40], math.inf)
+    detours = (corner[:, :, np.newaxis] + corner).min(axis=1)
+    has_geometry = (1.2 * detours < matrix[:40, :40]).mean() < 0.15
+    small = max(np.median(first) // 4, 1)
+    each = sum(np.count_nonzero(matrix[rows] <= small) for rows in blocks) - zeros - len(matrix)
+    return bool(has_geometry or not (rounding and each) or zeros > 3 * each / small + 2)

@@ -9,7 +9,7 @@ from island_iaeda.arrays import Floats, Longs
 from island_iaeda.errors import InputError
 from island_iaeda.formats import gaps
 from island_iaeda.formats.contents import Edges, check_size
-from island_iaeda.formats.options import ReadOptions, Warn
+from island_iaeda.formats.options import ReadOptions
 from island_iaeda.problem.metrics import Metric
 from island_iaeda.problem.problem import Problem
 from island_iaeda.system.memory import available_bytes
@@ -20,7 +20,7 @@ BYTES_AN_ENTRY = 18
 """Of a matrix with gaps, with its scaled copy."""
 
 
-def cheapest_edges(edges: Edges, read_options: ReadOptions, warn: Warn) -> tuple[Floats, str]:
+def cheapest_edges(edges: Edges, options: ReadOptions) -> tuple[Floats, str]:
     """Rows of origin, destination and cost, in order and each way. Also how they were read."""
     name, labels, cities = edges.name, edges.labels, len(edges.labels)
     if cities == 0:
@@ -28,25 +28,26 @@ def cheapest_edges(edges: Edges, read_options: ReadOptions, warn: Warn) -> tuple
     check_size(name, cities, matrix=False)
     kept = edges.ends[:, 0] != edges.ends[:, 1]
     ends, costs = edges.ends[kept], edges.costs[kept]
-    if len(blank := ends[np.isnan(costs)]) and not read_options.no_edge:
-        pair = f"from {labels[blank[0, 0]]} to {labels[blank[0, 1]]}"
-        warn(f"{name}: {len(blank)} edges, such as that {pair}, have no cost, and are left out")
-    directed = edges.directed if read_options.directed is None else read_options.directed
+    if len(blank := ends[np.isnan(costs)]) and not options.no_edge:
+        raise InputError(
+            f"{name}: {len(blank)} edges, such as that from {labels[blank[0, 0]]} to "
+            f"{labels[blank[0, 1]]}, have no cost. To leave them out, pass --no-edge blank."
+        )
+    directed = edges.directed if options.directed is None else options.directed
     if directed is None:
-        directed = _seems_directed(name, ends, cities, warn)
-    kept = (costs < math.inf) & ~np.isin(costs, gaps.no_edge_numbers(read_options))
+        _require_both_ways(name, ends, cities)
+        directed = True
+    kept = (costs < math.inf) & ~np.isin(costs, gaps.no_edge_numbers(options))
     ends, costs = ends[kept], costs[kept]
     if not directed:
         ends, costs = np.concatenate([ends, ends[:, ::-1]]), np.tile(costs, 2)
     rows = np.column_stack([ends, costs])[np.lexsort([costs, ends @ [cities, 1]])]
     changes = np.diff(rows, axis=0, prepend=-1) != 0
     is_first = changes[:, :2].any(axis=1)
-    for a, b in rows[~is_first & changes[:, 2], :2][:1].astype(int).tolist():
-        pair = f"{labels[a]} and {labels[b]}"
-        warn(f"{name}: some pairs, such as {pair}, have several costs. The least is taken.")
-    missing = (cities * (cities - 1) - int(is_first.sum())) // (2 - directed)
-    reading = f"{'un' * (not directed)}directed edges, and {missing} pairs with none"
-    return rows[is_first], "; ".join(filter(None, [reading, edges.unit]))
+    several = "the least of a pair's costs" if (~is_first & changes[:, 2]).any() else ""
+    missing = (cities * (cities - 1) - int(is_first.sum())) // (1 if directed else 2)
+    reading = f"{'directed' if directed else 'undirected'} edges, and {missing} pairs with none"
+    return rows[is_first], "; ".join(filter(None, [reading, several, edges.unit]))
 
 
 def stays_sparse(rows: Floats, cities: int) -> bool:
@@ -74,13 +75,10 @@ def dense(problem: Problem, purpose: str) -> Problem:
     return dataclasses.replace(problem, metric=Metric.EXPLICIT, numbers=matrix)
 
 
-def _seems_directed(name: str, ends: Longs, cities: int, warn: Warn) -> bool:
-    has_reverse = np.isin(ends @ [cities, 1], ends @ [1, cities])
-    if not has_reverse.all():
-        reading = (
-            f"{(~has_reverse).sum()} edges are listed one way only, and are read as one-way"
-            if has_reverse.any()
-            else "no edge is listed both ways, so each is read as two-way"
+def _require_both_ways(name: str, ends: Longs, cities: int) -> None:
+    """Only then does it not matter whether the edges are directed."""
+    if one_way := np.count_nonzero(~np.isin(ends @ [cities, 1], ends @ [1, cities])):
+        raise InputError(
+            f"{name}: {one_way} of its {len(ends)} edges are listed one way only. If they run "
+            "both ways, pass --undirected. If not, pass --directed."
         )
-        warn(f"{name}: {reading}. To settle it, pass --directed or --undirected.")
-    return bool(has_reverse.any())

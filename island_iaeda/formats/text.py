@@ -1,14 +1,12 @@
 """Read a file, however it was packed and encoded."""
 
-import codecs
-import contextlib
 import gzip
 import io
-import re
+import math
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from island_iaeda.errors import InputError
 
@@ -19,13 +17,8 @@ MOST_PACKED = 50
 BLOCK = 2**24
 TEXT_BLOCK = 2**18
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
+ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252", "utf_16_le", "utf_16_be"]
+"""Those that are read without --encoding. A few names are too little text to tell others apart."""
 _OTHER_KINDS = {
     b"PK\x03\x04": "a zip archive or a workbook. Unpack it, or save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "a workbook. Save the sheet as CSV",
@@ -82,28 +75,32 @@ def unpack(data: bytes, name: object) -> bytes:
         raise InputError(f"{name}: is cut short or damaged: {error}") from None
 
 
-def decode(data: bytes, path: Path, encoding: str | None) -> tuple[str, bool]:
-    """The text, with line feeds alone for line ends, and whether its code page was a guess."""
-    text, guessed = decode_as_is(data, path, encoding)
-    return with_line_feeds(text), guessed
+def read_text(path: Path) -> str:
+    return with_line_feeds(decode(read_bytes(path), path, None)[0])
 
 
-def decode_as_is(data: bytes, path: Path, encoding: str | None) -> tuple[str, bool]:
+def decode(data: bytes, path: Path, encoding: str | None) -> tuple[str, str]:
+    """The text, and the name of its encoding."""
+    from charset_normalizer import from_bytes
+
     for start, kind in _OTHER_KINDS.items():
         if data.startswith(start):
             raise InputError(f"{path}: is {kind}.")
-    known = encoding or _marked_encoding(data)
     try:
-        text, guessed = data.decode(known or "utf-8"), False
-    except UnicodeDecodeError as error:
-        if known:
-            line = data.count(b"\n", 0, error.start) + 1
-            raise InputError(f"{path}: line {line}: is not {known} text. See --encoding.") from None
-        text, guessed = data.decode("cp1252", errors="replace"), True
+        if encoding is None:
+            matches = from_bytes(data, cp_isolation=ENCODINGS, threshold=math.inf)
+            encoding = min(matches, key=_preference).encoding
+        text = data.decode(encoding)
+    except ValueError:
+        raise InputError(f"{path}: is not {encoding or 'Unicode'} text. See --encoding.") from None
     if "\0" in text:
         raise InputError(f"{path}: is not a text file")
-    text = text.removeprefix("\ufeff")
-    return text.removesuffix("\x1a"), guessed  # DOS's end of file
+    return text.removeprefix("\ufeff").removesuffix("\x1a"), encoding  # DOS's end of file
+
+
+def _preference(match: Any) -> tuple[bool, ...]:
+    """The library's own ranking takes one UTF-8 table in a hundred for Windows-1252."""
+    return "\0" in str(match), match.encoding != "utf_8", match.encoding.endswith(("le", "be"))
 
 
 def with_line_feeds(text: str) -> str:
@@ -118,19 +115,8 @@ def text_blocks(text: str, start: int, end: int, separator: str = "\n") -> Itera
         start = stop
 
 
-def _marked_encoding(data: bytes) -> str | None:
-    """By a byte-order mark or, for UTF-16 without one, by the zero in most characters."""
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    if declared := re.match(rb"\s*<\?xml [^>]{0,40}encoding=.([\w-]{1,40})", data):
-        with contextlib.suppress(LookupError, UnicodeError):
-            if data[:5].decode(declared[1].decode()) == data[:5].decode("latin-1"):
-                return declared[1].decode()
-    even, odd = data[0:400:2], data[1:400:2]
-    if 2 * odd.count(0) > len(odd) > 10 * even.count(0):
-        return "utf-16-le"
-    return "utf-16-be" if 2 * even.count(0) > len(even) > 10 * odd.count(0) else None
+def name_of(path: Path | str) -> str:
+    return Path(Path(path).name.removesuffix(".gz")).stem
 
 
 def fault(path: Path, line: int, cause: str) -> InputError:

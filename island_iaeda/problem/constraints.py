@@ -45,10 +45,10 @@ def constrained(
         start=problem.start if start is None else find(start),
         end=problem.end if end is None else find(end),
     )
+    if problem.end is not None and problem.end == problem.start:  # that is a closed tour
+        problem = dataclasses.replace(problem, open=False, end=None)
     if problem.end is not None and not problem.open:
         raise InputError("--end needs --open, since a closed tour ends where it starts")
-    if problem.start is not None and problem.start == problem.end and problem.cities > 1:
-        raise InputError("--start and --end are one city. For a closed tour, leave out --open.")
     return dataclasses.replace(problem, fixed_edges=_checked(problem, edges))
 
 

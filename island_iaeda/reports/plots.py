@@ -11,13 +11,14 @@ from island_iaeda.arrays import Floats, Longs
 from island_iaeda.errors import InputError
 from island_iaeda.problem.known import recognise
 from island_iaeda.problem.problem import Problem
-from island_iaeda.system.files import replacing
+from island_iaeda.system.files import has_content, replacing, set_aside
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 SUFFIXES = (".png", ".svg", ".pdf")
+MAKER = "island-iaeda plot"
 DOUBT = 0.05
 """An edge is in doubt if its probability is this far from 0 and from 1."""
 MOST_PLACES = 500
@@ -36,10 +37,14 @@ def new_figure(panels: int, inches: float = 5, rows: int = 1) -> tuple["Figure",
 
 
 def save(figure: "Figure", path: Path, warn: Callable[[str], None], dpi: int = 120) -> None:
-    """matplotlib warns of each character that its font lacks. That becomes one note."""
+    """A file that is no picture of ours is kept. All warnings of missing characters become one."""
+    if has_content(path) and MAKER.encode() not in path.read_bytes():
+        set_aside(path, "something else than one of our pictures", warn)
     with replacing(path) as temporary, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        figure.savefig(temporary, format=path.suffix[1:].lower(), dpi=dpi)
+        figure.savefig(
+            temporary, format=path.suffix[1:].lower(), dpi=dpi, metadata={"Creator": MAKER}
+        )
     said = {str(each.message) for each in caught if issubclass(each.category, UserWarning)}
     if of_fonts := {text for text in said if "Glyph" in text or "natively" in text}:
         warn(f"{path}: the font lacks some characters of the title, which show as boxes")

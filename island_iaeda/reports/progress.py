@@ -10,6 +10,7 @@ from typing import Any
 
 from island_iaeda.printable import printable
 from island_iaeda.reports.observer import Observer, Progress
+from island_iaeda.settings import Limits, flag
 from island_iaeda.system.terminal import terminal_width
 
 
@@ -24,6 +25,15 @@ def say(text: str) -> None:
     with contextlib.suppress(OSError):  # a full disk or a closed pipe must not end the run
         write = sys.modules["tqdm"].tqdm.write if "tqdm" in sys.modules else print  # round a bar
         write(printable(text), file=sys.stderr)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
+
+
+def describe_limits(limits: Limits) -> str:
+    given = [f"{flag(name)} {value:g}" for name, value in vars(limits).items() if value is not None]
+    return f"with {' and '.join(given)}" if given else "until it converges"
 
 
 def format_length(length: float) -> str:

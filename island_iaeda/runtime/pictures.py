@@ -42,7 +42,7 @@ def draw(
         problem, cities, histories = status.head.problem, status.head.tour, [status.histories]
         bound = status.head.summary.lower_bound
     else:
-        problem, histories = read_instance(source, options, warn), []
+        problem, histories = read_instance(source, options), []
         cities = read_tour(problem, tour).astype("int32")
     if not (panels := plots.has_route(problem) + len(histories)):
         raise InputError(f"{problem.name}: is a matrix, with no coordinates to draw a route on")

@@ -11,8 +11,6 @@ from island_iaeda.settings import flag
 def surprises(head: Head, job: Job) -> Iterator[str]:
     """What a user who resumes may not expect."""
     summary, saved, given = head.summary, head.limits, job.limits
-    if summary.output and job.output is None:
-        yield f"its tour file, {summary.output}, is left as it is. Pass --output to renew it."
     used = {"time_limit": round(summary.seconds, 1), "generations": summary.generation}
     for name, spent in used.items():
         old, new = getattr(saved, name), getattr(given, name)

@@ -6,6 +6,7 @@ import functools
 import math
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 
@@ -18,7 +19,6 @@ from island_iaeda.checkpoint.store import Store
 from island_iaeda.errors import IslandError
 from island_iaeda.formats.instances import Instance, read_instance
 from island_iaeda.formats.options import Warn
-from island_iaeda.formats.tours.writing import write_tour
 from island_iaeda.job import Job
 from island_iaeda.problem.constraints import forbidden_steps, require_allowed
 from island_iaeda.problem.graph import Graph, build_graph
@@ -27,8 +27,9 @@ from island_iaeda.problem.labels import Labels
 from island_iaeda.problem.problem import Problem
 from island_iaeda.problem.walks import whole_walk
 from island_iaeda.reports.observer import Observer, Progress
+from island_iaeda.reports.progress import counted
 from island_iaeda.result import Result
-from island_iaeda.runtime import loop, small
+from island_iaeda.runtime import loop, small, tour_files
 from island_iaeda.runtime.algorithms import island_maker
 from island_iaeda.runtime.archipelago import Archipelago
 from island_iaeda.runtime.bounding import Bounding, HeldKarpBounding
@@ -81,7 +82,7 @@ def run_unwatched(
     """As one process, for an observer that need see no step. A small problem then takes none."""
     world = Communicator()
     if small.asks_only_for_a_tour(job):
-        instance = problem = read_instance(instance, job.inputs, observer.warning)
+        instance = problem = read_instance(instance, job.inputs)
         if small.is_small(problem):
             families = kernel_families(DEFAULT_ALGORITHM, problem)
             clock.credit = -warm_up(families, world, observer, stop_flag)
@@ -155,7 +156,10 @@ class _Run:
                 failures.append(self._checkpoints.save(run_state, tour, reason))
         if any(failures):
             raise IslandError("; ".join(filter(None, failures)))
-        return self._result(run_state, tour, reason)
+        result = self._result(run_state, tour, reason)
+        if limits.max_gap is not None and reason not in (*PAUSES, "max_gap", "optimal"):
+            self._observer.warning(_gap_unmet(limits.max_gap, result))
+        return result
 
     def _best_tour(self, run_state: RunState) -> Ints:
         return self._renumbering.best_tour(self._archipelago, run_state)
@@ -200,11 +204,20 @@ class _Run:
                 require_allowed(problem, tour)
                 if path is None:
                     keep(problem, tour)
+                    self._renew_files(tour)
                 else:
-                    write_tour(path, problem, tour)
+                    rows = tour_files.rows_path(path, problem) if self._job.with_rows else []
+                    for each in path, *rows:
+                        tour_files.save_tour(each, problem, tour, self._observer.warning)
             except IslandError as error:
                 failure = str(error)
         return self._world.broadcast(failure)
+
+    def _renew_files(self, tour: Ints) -> None:
+        """A resumed run leaves no older tour behind as if that were its result."""
+        if (output := self._setup.output) and (checkpoint := self._job.checkpoint):
+            for path in tour_files.renew(Path(output), checkpoint, self._setup.problem, tour):
+                self._observer.notice(f"renewed the tour in {path}")
 
     def _walk(self, tour: Ints) -> Ints | None:
         problem, world = self._setup.problem, self._world
@@ -262,11 +275,20 @@ def _new_archipelago(
         return Archipelago(new, settings, world)
 
 
+def _gap_unmet(max_gap: float, result: Result) -> str:
+    gap = result.proven_gap_percent
+    proven = "no gap is proven" if gap is None else f"the proven gap is {gap:.4g}%"
+    return (
+        f"--max-gap {max_gap:g}% was not reached: {proven}. "
+        "The bound can lie a percent or more under the optimum, so the tour may be better than that."
+    )
+
+
 def _opening(setup: Setup, archipelago: Archipelago, ranks: int) -> str:
     settings, islands, generation = setup.settings, archipelago.size, archipelago.first.generation
-    on_ranks = f" on {ranks} rank{'s' * (ranks > 1)}" * (islands > ranks)
+    on_ranks = f" on {counted(ranks, 'rank')}" if islands > ranks else ""
     resumed = f", resumed at generation {generation}" if setup.earlier_islands else ""
     return (
-        f"{setup.problem.describe()}, {settings.algorithm} on {islands} "
-        f"island{'s' * (islands > 1)}{on_ranks}, seed {settings.seed}{resumed}"
+        f"{setup.problem.describe()}, {settings.algorithm} on "
+        f"{counted(islands, 'island')}{on_ranks}, seed {settings.seed}{resumed}"
     )

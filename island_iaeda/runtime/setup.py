@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from island_iaeda.algorithm import require_two_each
 from island_iaeda.arrays import Ints, Longs, Make, make_private
 from island_iaeda.bounds.held_karp import BoundState
 from island_iaeda.checkpoint.hdf5 import Reader, is_hdf5
@@ -20,7 +21,6 @@ from island_iaeda.formats.graphs import dense
 from island_iaeda.formats.instances import Instance, read_instance
 from island_iaeda.formats.options import Warn
 from island_iaeda.formats.tours.reading import TourLike, read_tour
-from island_iaeda.formats.tours.writing import check_format
 from island_iaeda.job import Job
 from island_iaeda.printable import printable
 from island_iaeda.problem.canonical import Canonical
@@ -28,6 +28,7 @@ from island_iaeda.problem.metrics import Metric
 from island_iaeda.problem.problem import Problem
 from island_iaeda.problem.walks import require_connected
 from island_iaeda.runtime.resuming import conflict, other_instance, surprises
+from island_iaeda.runtime.tour_files import check_output
 from island_iaeda.settings import (
     BETWEEN_ISLANDS,
     Limits,
@@ -76,16 +77,19 @@ def set_up(
                 setup = _read(instance, job, reader, warn)
                 _check_islands(setup.settings, job, world.size, warn)
         setup = _broadcast(setup, world)
-        _ = setup.canonical  # making it is collective, so all ranks do that now
+        _ = setup.canonical  # Making it is collective, and any refusal comes on all ranks.
         yield setup, reader
 
 
-def rehearse(instance: Instance, job: Job, warn: Warn) -> None:
-    """Check all input as `set_up` would, but take no lock and write nothing."""
+def rehearse(instance: Instance, job: Job, ranks: int, warn: Warn) -> Setup:
+    """Check all input as `set_up` would on so many ranks, but take no lock and write nothing."""
     _check_paths(instance, job)
     reader = _open(Store(job.checkpoint, warn), job, needed=False) if job.checkpoint else None
     with contextlib.closing(reader) if reader else contextlib.nullcontext():
-        _read(instance, job, reader, warn)
+        setup = _read(instance, job, reader, warn)
+    _check_islands(setup.settings, job, ranks, warn)
+    _ = setup.canonical  # it refuses costs that cannot be told apart
+    return setup
 
 
 def broadcast_bound(reader: Reader | None, world: Communicator) -> BoundState | None:
@@ -100,9 +104,9 @@ def broadcast_bound(reader: Reader | None, world: Communicator) -> BoundState | 
 def _check_paths(instance: Instance | None, job: Job) -> None:
     source = Path(instance) if isinstance(instance, str | os.PathLike) else None
     check_paths({"instance": source}, {"checkpoint": job.checkpoint, "tour": job.output})
-    for each in job.initial_tours if job.output else ():
-        if path := _as_checkpoint(each):
-            check_paths({"checkpoint": path}, {"tour": job.output})
+    if job.output and job.with_rows:
+        rows = job.output.with_suffix(".csv")
+        check_paths({"instance": source, "checkpoint": job.checkpoint}, {"table of rows": rows})
 
 
 def _open(store: Store, job: Job, needed: bool) -> Reader | None:
@@ -118,7 +122,7 @@ def _read(instance: Instance | None, job: Job, reader: Reader | None, warn: Warn
     if instance is None and reader is not None:
         problem = reader.head.problem
     else:
-        problem = read_instance(instance, job.inputs, warn)  # type: ignore[arg-type]
+        problem = read_instance(instance, job.inputs)  # type: ignore[arg-type]
     bounded = job.bound or job.limits.max_gap is not None or bool(reader and reader.head.bound)
     if reader and reader.head.problem.metric is Metric.SPARSE and bounded:
         raise InputError(f"{job.checkpoint}: a sparse graph gets a bound only from the run's start")
@@ -127,7 +131,7 @@ def _read(instance: Instance | None, job: Job, reader: Reader | None, warn: Warn
     if reader is None:
         require_connected(problem)
     if job.output is not None:
-        check_format(job.output, problem, warn)
+        check_output(job.output, problem, warn, from_checkpoint=instance is None)
     tours = [_read_initial_tour(problem, each, warn) for each in job.initial_tours]
     initial = np.array(tours, np.int32).reshape(-1, problem.cities)
     output = printable(os.path.abspath(job.output)) if job.output else None
@@ -176,6 +180,8 @@ def _check_islands(settings: Settings, job: Job, ranks: int, warn: Warn) -> None
             f"the run has {islands} island{'s' * (islands > 1)}, too few for {ranks} ranks. "
             "Start fewer ranks, or pass a larger --islands."
         )
+    if settings.population is not None:
+        require_two_each(settings.population, islands)
     if islands == 1 and (idle := [name for name in job.chosen if name in BETWEEN_ISLANDS]):
         warn(f"{flag(idle[0])} does nothing on one island. Pass --islands, or start more ranks.")
 

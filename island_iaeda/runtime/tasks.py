@@ -5,6 +5,7 @@ import dataclasses
 from collections.abc import Callable
 from pathlib import Path
 
+from island_iaeda.checkpoint.store import Store
 from island_iaeda.errors import InputError
 from island_iaeda.formats.instances import Instance
 from island_iaeda.formats.options import Warn
@@ -17,9 +18,10 @@ from island_iaeda.system.locks import claimed
 from island_iaeda.system.signals import StopFlag
 
 
-def claim_folder(folder: Path, warn: Warn) -> contextlib.AbstractContextManager[None]:
+def claim_folder(folder: Path, warn: Warn, *inside: str) -> contextlib.AbstractContextManager[None]:
     try:
-        (folder / "runs").mkdir(parents=True, exist_ok=True)
+        for name in "runs", *inside:
+            (folder / name).mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: cannot hold the results: {error.strerror}") from None
     return claimed(folder, folder / "lock", warn)
@@ -33,6 +35,17 @@ def forget_checkpoint(checkpoint: Path) -> None:
     """Once its run's result is kept."""
     for path in checkpoint, checkpoint.with_suffix(".h5.previous"):
         path.unlink(missing_ok=True)
+
+
+def _drop_if_unusable(checkpoint: Path, warn: Warn) -> None:
+    """It only bridges a pause, so its run can start over."""
+    store = Store(checkpoint, lambda _text: None)
+    try:
+        if store.exists():
+            store.open().close()
+    except InputError as error:
+        warn(f"{error}. Its run starts over.")
+        forget_checkpoint(checkpoint)
 
 
 class Serving(Observer):
@@ -54,6 +67,7 @@ def run_task(
 ) -> Result | None:
     """None if a signal stopped it. A rank that can see the folder then leaves a checkpoint."""
     if checkpoint and checkpoint.parent.is_dir():
+        _drop_if_unusable(checkpoint, observer.warning)
         job = dataclasses.replace(job, checkpoint=checkpoint, resume=True, save_at_the_end=False)
     result = run_unwatched(instance, job, observer, Clock(), stop_flag)
     return None if result.stop_reason in PAUSES else result

@@ -5,6 +5,7 @@
 # Run island-iaeda with this script's arguments. Save before the time limit, requeue and resume,
 # until the run ends, or fails again and again. `submit` passes sbatch the site's options.
 
+export SLURM_EXPORT_ENV=ALL # or, where the site's default is none, srun would drop the modules
 warned= # when, in this script's seconds
 trap 'warned=${warned:-$SECONDS}' USR1 TERM
 say() { echo "job.sbatch: $(date '+%F %T'): $*" >&2; }
@@ -24,10 +25,10 @@ if [[ $1 == experiment || $1 == batch ]]; then
     flags=(--results "$folder")
     result=summary.md
 elif [[ $1 == merge ]]; then # it is brief, so after a requeue it starts over
-    flags=(--output "$folder/best.tour" --json)
+    flags=(--output "$folder/best.tour" --with-rows --json)
     result=result.json
 else
-    flags=(--checkpoint "$folder/run.h5" --resume --output "$folder/best.tour" --json)
+    flags=(--checkpoint "$folder/run.h5" --resume --output "$folder/best.tour" --with-rows --json)
     flags+=(--watchdog "$WATCHDOG")
     result=result.json
 fi
@@ -107,10 +108,8 @@ run() {
 has_begun() { [[ -e $folder/run.h5 || -e $folder/run.h5.lock || -d $folder/runs ]]; }
 
 progress() {
-    if [[ -e $folder/done.db ]]; then
-        cat "$folder"/done.db* | wc -c
-    elif [[ -d $folder/runs ]]; then
-        find "$folder/runs" -name '*.json' | wc -l
+    if [[ -d $folder/runs ]]; then
+        find "$folder/runs" -name '*.json' -o -name '*.jsonl' | wc -l
     else
         island-iaeda status "$folder/run.h5" 2>/dev/null | grep -Em1 '^(finished|time used)'
     fi

@@ -2,9 +2,11 @@
 
 import contextlib
 import io
+import itertools
 import os
+import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -46,6 +48,27 @@ def beside(path: Path, suffix: str) -> Path:
     """A companion of the file, in the folder that a symbolic link leads to."""
     real = path.resolve()
     return real.with_name(real.name + suffix)
+
+
+def has_content(path: Path) -> bool:
+    """Whether writing to this path would destroy anything."""
+    return path.is_file() and not _is_stream(path) and path.stat().st_size > 0
+
+
+def link_or_copy(old: Path, new: Path) -> None:
+    try:
+        os.link(old, new)
+    except OSError:  # a file system with no hard links
+        shutil.copyfile(old, new)
+
+
+def set_aside(path: Path, what: str, warn: Callable[[str], None]) -> None:
+    """Keep a file that is about to be replaced, as `best.old.tour` or `best.old-2.tour`."""
+    real = path.resolve()
+    endings = itertools.chain([".old"], (f".old-{k}" for k in itertools.count(2)))
+    names = (real.with_name(real.stem + ending + real.suffix) for ending in endings)
+    link_or_copy(real, kept := next(name for name in names if not os.path.lexists(name)))
+    warn(f"{path}: held {what}, which is kept as {kept}")
 
 
 @contextlib.contextmanager

@@ -1,7 +1,8 @@
 """A lock on a path, which the system releases when its holder dies, however it dies.
 
-A lock that rests on a file's mere presence would let a killed job block its own requeue. So on a
-file system without `flock` there is no lock at all.
+Some file systems have no `flock`, and on others it holds only within a host. So a job also signs
+its lock file and keeps touching it, and a fresh signature from another host counts as a lock. That
+of the same SLURM job does not, or a killed job would block its own requeue.
 """
 
 import contextlib
@@ -13,6 +14,8 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TextIO
+
+import psutil
 
 from island_iaeda.errors import InputError
 
@@ -28,10 +31,10 @@ class _Taken(Exception):
 
 
 @contextlib.contextmanager
-def locked(path: Path, patience: float) -> Iterator[bool]:
+def locked(path: Path, patience: float, sign: bool = False) -> Iterator[bool]:
     """Hold the lock, waiting for it some seconds at most. Yields False if there are no locks."""
     try:
-        file = _acquire(path, time.monotonic() + patience)
+        file = _acquire(path, time.monotonic() + patience, sign)
     except (OSError, ImportError):
         file = None
     try:
@@ -52,15 +55,20 @@ def _is_anothers(path: Path) -> bool:
 @contextlib.contextmanager
 def claimed(path: Path, lock: Path, warn: Callable[[str], None]) -> Iterator[None]:
     """Keep other jobs off a path that the user has named."""
+    with contextlib.suppress(OSError), lock.open(errors="replace") as file:
+        if not re.fullmatch(r"(?:process \d+ on .*)?", file.read(200).strip("\0")):
+            raise InputError(
+                f"{lock}: is in the way of our lock file. Move it, or name another path."
+            )
     with contextlib.ExitStack() as held:
         try:
-            exclusive = held.enter_context(locked(lock, PATIENCE))
+            exclusive = held.enter_context(locked(lock, PATIENCE, sign=True))
         except _Taken as job:
             raise InputError(
                 f"{path}: is in use by a live job ({job}). Wait for it, or name another path."
             ) from None
         if not exclusive:
-            warn(f"{path}: cannot be locked, so nothing keeps a second job off it")
+            warn(f"{path}: cannot be locked, so only its lock file keeps a second job off it")
             with contextlib.suppress(OSError), lock.open("a") as file:
                 _sign(file)
         ended = threading.Event()
@@ -78,42 +86,72 @@ def _keep_touching(lock: Path, ended: threading.Event) -> None:
 def holder(path: Path) -> str | None:
     """Who holds the lock, if anyone does. Writes nothing."""
     with contextlib.suppress(OSError), path.open(errors="replace") as file:
-        signature, has_locks = file.read(), False
         with contextlib.suppress(OSError, ImportError):
             if not _try_lock(file, shared=True):
-                return signature or "another process"
-            has_locks = True
-        host = re.match(r"process \d+ on ([^\s,]+)", signature)
-        is_unseen = host and (host[1] != socket.gethostname() or not has_locks)
-        if is_unseen and (age := time.time() - path.stat().st_mtime) < SILENCE:
-            return f"{signature}, last heard from {max(age, 0):.0f} s ago"
+                return file.read() or "another process"
+            return _unseen_holder(file, has_locks=True)
+        return _unseen_holder(file, has_locks=False)
     return None
 
 
-def _acquire(path: Path, deadline: float) -> TextIO:
+def _unseen_holder(file: TextIO, has_locks: bool) -> str | None:
+    """A job whose lock could not be seen from here, if it has touched the file of late."""
+    file.seek(0)
+    if not (signed := re.match(r"process (\d{1,9}) on ([^\s,]+).*", file.read())):
+        return None
+    if signed[2] == socket.gethostname() and (has_locks or not psutil.pid_exists(int(signed[1]))):
+        return None
+    age = time.time() - os.fstat(file.fileno()).st_mtime
+    return f"{signed[0]}, last heard from {max(age, 0):.0f} s ago" if age < SILENCE else None
+
+
+def _refuse_unseen_holder(file: TextIO, has_locks: bool) -> None:
+    if (job := _unseen_holder(file, has_locks)) and not (
+        _slurm_job() and f"{_slurm_job()}," in job
+    ):
+        raise _Taken(f"{job}; it counts as dead after {SILENCE:.0f} s")
+
+
+def _acquire(path: Path, deadline: float, sign: bool) -> TextIO:
     while True:
         with contextlib.ExitStack() as on_failure:
             file = on_failure.enter_context(_open(path))
-            if _try_lock(file, shared=False) and _is_still_at(path, file):
-                on_failure.pop_all()
-                _sign(file)
-                return file
+            try:  # NFS gives an exclusive lock only on a file that is open for writing
+                is_free = _try_lock(file, shared=not file.writable()) and _is_still_at(path, file)
+            except (OSError, ImportError):
+                _refuse_unseen_holder(file, has_locks=False)
+                raise
+            if is_free:
+                _refuse_unseen_holder(file, has_locks=True)
+                if not file.writable() and _remove(path):
+                    continue
+                if _try_lock(file, shared=False):
+                    on_failure.pop_all()
+                    if sign:
+                        _sign(file)
+                    return file
         if time.monotonic() > deadline:
             raise _Taken(holder(path) or "another process")
         time.sleep(0.05)
 
 
 def _open(path: Path) -> TextIO:
-    """Another user's lock file can at most be read, which is enough to lock it."""
+    """Another user's lock file can at most be read, which is enough to see whether it is held."""
     try:
-        return path.open("a+")
+        return path.open("a+", errors="replace")
     except PermissionError:
         if not os.path.lexists(path):
             raise
     try:
-        return path.open()
+        return path.open(errors="replace")
     except PermissionError:
         raise _Taken(f"another user's, whose {path.name} cannot be opened") from None
+
+
+def _remove(path: Path) -> bool:
+    with contextlib.suppress(OSError):
+        path.unlink()
+    return not os.path.lexists(path)
 
 
 def _try_lock(file: TextIO, shared: bool) -> bool:
@@ -134,9 +172,13 @@ def _is_still_at(path: Path, file: TextIO) -> bool:
         return False
 
 
+def _slurm_job() -> str:
+    """A job's number stays the same when it is requeued."""
+    return f", SLURM job {os.environ['SLURM_JOB_ID']}" if "SLURM_JOB_ID" in os.environ else ""
+
+
 def _sign(file: TextIO) -> None:
-    job = f", SLURM job {os.environ['SLURM_JOB_ID']}" if "SLURM_JOB_ID" in os.environ else ""
     with contextlib.suppress(OSError):
         file.truncate(0)
-        file.write(f"process {os.getpid()} on {socket.gethostname()}{job}")
+        file.write(f"process {os.getpid()} on {socket.gethostname()}{_slurm_job()}")
         file.flush()

@@ -10,55 +10,44 @@ import numpy as np
 from island_iaeda.arrays import Array
 from island_iaeda.errors import InputError
 from island_iaeda.formats import gaps
-from island_iaeda.formats.contents import Fault, Matrix, Points, check_size
-from island_iaeda.formats.degrees import seem_to_be_places
-from island_iaeda.formats.options import OF_COSTS, OF_TABLES, SETTLE_METRIC, ReadOptions, Warn
-from island_iaeda.problem.metrics import REAL_METRICS
+from island_iaeda.formats.contents import Matrix, Points, check_size
+from island_iaeda.formats.degrees import settle
+from island_iaeda.formats.options import OF_COSTS, OF_TABLES, ReadOptions
 
 NPY = b"\x93NUMPY"
 
 
 def read_array(
-    name: str, values: Any, read_options: ReadOptions, warn: Warn, reread: Path | None = None
+    name: str,
+    values: Any,
+    options: ReadOptions,
+    reread: Path | None = None,
+    lat_first: bool | None = True,
 ) -> Points | Matrix:
     """`reread` is the .npy file that the values are mapped from, if they are."""
-    read_options.refuse("an array", *OF_TABLES, "encoding", "weight")
-    array = _as_array(name, values, condensed=bool(read_options.matrix))
-    matrix = _is_matrix(name, array, read_options)
+    options.refuse("an array", *OF_TABLES, "encoding", "weight")
+    array = _as_array(name, values, condensed=bool(options.matrix))
+    matrix = _is_matrix(name, array, options)
     check_size(name, len(array), matrix)
 
     def fault(row: int, column: int, cause: str) -> InputError:
         return InputError(f"{name}: row {row}, column {column} (from 0): {cause}")
 
-    if matrix:
-        kind = np.int64 if np.can_cast(array.dtype, np.int64) else np.float64
-        if reread is not None:  # a mapped file's pages would count beside the copy
-            array = np.load(reread)
-        array = array.astype(kind, order="C", copy=reread is None)
-        return _read_costs(name, array, read_options, warn, fault)
-    read_options.refuse("points", *OF_COSTS)
-    if read_options.metric is None and seem_to_be_places(array):
-        warn(f"{name}: may be latitudes and longitudes, but is read as flat. {SETTLE_METRIC}")
-    return Points(
-        name, array.astype(float), REAL_METRICS[read_options.metric or "euclidean"], fault
-    )
-
-
-def _read_costs(name: str, matrix: Array, options: ReadOptions, warn: Warn, fault: Fault) -> Matrix:
-    """For a matrix that a program made. Its entries mean what they say, but for --no-edge."""
-    matrix = gaps.mark_no_edge(matrix, options)
-    has_gaps = bool(gaps.no_edge_numbers(options)) and gaps.forbid_gaps(name, matrix, warn)
-    np.fill_diagonal(matrix, 0)
-    if (triangle := gaps.empty_triangle(matrix)) is None or triangle[1] != "zeros":
-        gaps.warn_of_stand_ins(name, matrix, options, warn)
-    elif options.directed is False:
-        gaps.mirror(matrix, triangle[0])
-    elif options.directed is None:
-        warn(
-            f"{name}: the {triangle[0]} triangle holds only zeros, which are read as costs. If the "
-            "other holds both ways, pass --undirected (directed=False); if not, --directed."
-        )
-    return Matrix(name, matrix, fault, has_gaps)
+    if not matrix:
+        options.refuse("points", *OF_COSTS)
+        points = array.astype(float)
+        metric, swaps = settle(name, points, options, None, lat_first)
+        return Points(name, points[:, ::-1].copy() if swaps else points, metric, fault)
+    kind = np.int64 if np.can_cast(array.dtype, np.int64) else np.float64
+    if reread is not None:  # a mapped file's pages would count beside the copy
+        array = np.load(reread)
+    array = array.astype(kind, order="C", copy=reread is None)
+    np.fill_diagonal(array, 0)
+    if not options.no_edge and np.isnan(array.max()):  # a program's NaN is more often a slip
+        row, column = divmod(int(array.argmax()), len(array))
+        raise fault(row, column, "nan is not a distance. For no edge, pass --no-edge nan.")
+    array, count, note = gaps.settle(name, array, options)
+    return Matrix(name, array, fault, count).noting(note)
 
 
 def _as_array(name: str, values: Any, condensed: bool) -> Array:
@@ -101,10 +90,10 @@ def _from_condensed(name: str, distances: Array) -> Array:
     return squareform(distances)
 
 
-def _is_matrix(name: str, array: Array, read_options: ReadOptions) -> bool:
+def _is_matrix(name: str, array: Array, options: ReadOptions) -> bool:
     rows, columns = array.shape
     square, points = rows == columns, columns in (2, 3)
-    matrix = False if read_options.metric else read_options.matrix
+    matrix = False if options.metric else options.matrix
     if matrix is None and square and points and len(np.unique(array.diagonal())) == 1:
         raise InputError(
             f"{name}: {rows}×{rows} numbers may be points or distances. Pass matrix=True "

@@ -11,25 +11,26 @@ import numpy as np
 from island_iaeda.arrays import Array
 from island_iaeda.errors import InputError
 from island_iaeda.formats.contents import Edges, Found, Points
-from island_iaeda.formats.options import OF_TABLES, ReadOptions, Warn
+from island_iaeda.formats.demands import refuse_demands
+from island_iaeda.formats.options import OF_TABLES, ReadOptions
 from island_iaeda.formats.readers.arrays import read_array
 from island_iaeda.formats.readers.tables.cells import read_cells
 from island_iaeda.formats.readers.tables.edges import is_edge_table
-from island_iaeda.formats.readers.tables.headings import columns_for, coordinate_columns
+from island_iaeda.formats.readers.tables.headings import coordinate_columns, names_ends
 from island_iaeda.formats.readers.tables.labels import column_order, labelled, match_labels
 from island_iaeda.formats.readers.tables.reading import read_table
 
 
-def read_object(given: Any, read_options: ReadOptions, warn: Warn) -> Found:
+def read_object(given: Any, options: ReadOptions) -> Found:
     if hasattr(given, "to_csv") and hasattr(given, "columns") and hasattr(given, "index"):
-        return _read_frame(given, read_options, warn)
+        return _read_frame(given, options)
     if hasattr(given, "is_directed") and hasattr(given, "edges"):
-        return _read_graph(given, read_options)
+        return _read_graph(given, options)
     if hasattr(given, "tocoo"):
-        return _read_sparse(given, read_options)
+        return _read_sparse(given, options)
     if isinstance(given, Mapping):
-        return _read_dict(given, read_options, warn)
-    return read_array("array", given, read_options, warn)
+        return _read_dict(given, options)
+    return read_array("array", given, options)
 
 
 def _keyed(found: Found, keys: Sequence[Hashable]) -> Found:
@@ -44,8 +45,8 @@ def _is_point(value: Any) -> bool:
     return hasattr(value, "__len__") and not isinstance(value, Mapping | str)
 
 
-def _read_dict(points: Mapping[Hashable, Any], read_options: ReadOptions, warn: Warn) -> Found:
-    if read_options.matrix or not all(map(_is_point, points.values())):
+def _read_dict(points: Mapping[Hashable, Any], options: ReadOptions) -> Found:
+    if options.matrix or not all(map(_is_point, points.values())):
         raise InputError(
             "a dict must give each name a point. For costs, pass a DataFrame or a graph."
         )
@@ -53,14 +54,16 @@ def _read_dict(points: Mapping[Hashable, Any], read_options: ReadOptions, warn: 
         sizes = {np.size(each) for each in points.values()}
         if not sizes <= {2, 3}:
             raise InputError("a dict must give each name a point. For columns, pass a DataFrame.")
-    as_points = dataclasses.replace(read_options, matrix=False)
-    return _keyed(read_array("dict", list(points.values()), as_points, warn), list(points))
+    as_points = dataclasses.replace(options, matrix=False)
+    return _keyed(read_array("dict", list(points.values()), as_points), list(points))
 
 
-def _read_graph(graph: Any, read_options: ReadOptions) -> Found:
-    read_options.refuse("a graph", *OF_TABLES, "metric", "encoding")
-    nodes, weight = list(graph.nodes), read_options.weight or "weight"
-    places = {node: k for k, node in enumerate(nodes)}
+def _read_graph(graph: Any, options: ReadOptions) -> Found:
+    options.refuse("a graph", *OF_TABLES, "metric", "encoding")
+    nodes, weight = list(graph.nodes), options.weight or "weight"
+    places, facts = {node: k for k, node in enumerate(nodes)}, list(graph.nodes.values())
+    keys = {key for each in facts for key in each}
+    refuse_demands("graph", {str(k): (f.get(k) for f in facts) for k in keys}, options)
     edges = [(a, b, cost) for a, b, cost in graph.edges(data=weight) if a != b]
     for a, b, cost in edges:
         if not isinstance(cost, numbers.Real):
@@ -74,9 +77,9 @@ def _read_graph(graph: Any, read_options: ReadOptions) -> Found:
     return _keyed(Edges("graph", nodes, ends, costs, graph.is_directed()), nodes)
 
 
-def _read_sparse(matrix: Any, read_options: ReadOptions) -> Found:
+def _read_sparse(matrix: Any, options: ReadOptions) -> Found:
     """As in scipy's csgraph, what is stored is an edge, even a zero."""
-    read_options.refuse("a sparse matrix", *OF_TABLES, "metric", "encoding", "weight")
+    options.refuse("a sparse matrix", *OF_TABLES, "metric", "encoding", "weight")
     if len(matrix.shape) != 2 or len(set(matrix.shape)) > 1 or matrix.dtype.kind not in "biuf":
         raise InputError(
             f"a sparse matrix must be square and real, not {matrix.shape} of {matrix.dtype}"
@@ -87,28 +90,22 @@ def _read_sparse(matrix: Any, read_options: ReadOptions) -> Found:
     return Edges("sparse matrix", range(matrix.shape[0]), ends, entries.data.astype(float))
 
 
-def _read_frame(frame: Any, read_options: ReadOptions, warn: Warn) -> Found:
+def _read_frame(frame: Any, options: ReadOptions) -> Found:
     down, across = [str(each) for each in frame.index], [str(each) for each in frame.columns]
     is_numeric = all(getattr(kind, "kind", "O") in "biuf" for kind in frame.dtypes)
-    is_named = read_options.columns is not None or bool(coordinate_columns(across))
-    is_named |= all(columns_for(role, across) for role in ("from", "to"))
-    if is_numeric and len(down) == len(across) and _is_matrix(down, across, is_named, read_options):
-        return _read_square(frame, down, across, read_options, warn)
+    is_named = options.columns is not None or bool(coordinate_columns(across))
+    is_named |= names_ends(across)
+    if is_numeric and len(down) == len(across) and _is_matrix(down, across, is_named, options):
+        return _read_square(frame, down, across, options)
     has_labels = any(not isinstance(each, int) for each in frame.index.tolist())
-    text = frame.to_csv(index=bool(read_options.matrix) and has_labels, lineterminator="\n")
+    text = frame.to_csv(index=bool(options.matrix) and has_labels, lineterminator="\n")
     table, is_bare = read_cells(Path("DataFrame"), text, ","), all(map(str.isdecimal, across))
-    is_array = is_numeric and (is_bare or len(across) == 3) and not is_named
     found: Found
-    if is_array and not is_edge_table(table, read_options) and not columns_for("id", across):
-        found = read_array("DataFrame", _numbers(frame), read_options, warn)
-        if not is_bare:
-            warn(
-                f"DataFrame: no heading names a coordinate, so {', '.join(across)} are read as "
-                "x, y and z. If that is right, pass them as columns=."
-            )
+    if is_numeric and is_bare and not is_named and not is_edge_table(table, options):
+        found = read_array("DataFrame", _numbers(frame), options)
     else:
-        as_written = dataclasses.replace(read_options, decimal=".")
-        found = read_table("DataFrame", table, as_written, warn)
+        as_written = dataclasses.replace(options, decimal=".")
+        found = read_table("DataFrame", table, as_written)
     if isinstance(found, Edges) and found.ids is not None:
         return _keyed(found, found.ids.tolist())
     if not isinstance(found, Points):
@@ -140,15 +137,13 @@ def _is_matrix(down: list[str], across: list[str], is_named: bool, options: Read
     return has_one_set_of_labels or (len(down) > 3 and not is_named and not options.weight)
 
 
-def _read_square(
-    frame: Any, down: list[str], across: list[str], read_options: ReadOptions, warn: Warn
-) -> Found:
+def _read_square(frame: Any, down: list[str], across: list[str], options: ReadOptions) -> Found:
     by_columns = _is_counted(down) and match_labels(down, across) is None
-    order = column_order("DataFrame", across if by_columns else down, across, warn)
+    order = column_order("DataFrame", across if by_columns else down, across, options)
     costs = _numbers(frame)[:, order]
     np.fill_diagonal(costs, 0)
-    no_edge = (*read_options.no_edge, *["nan"] * bool(np.isnan(costs).any()))
-    as_matrix = dataclasses.replace(read_options, matrix=True, no_edge=no_edge)
-    found = read_array("DataFrame", costs, as_matrix, warn)
+    no_edge = (*options.no_edge, *["nan"] * bool(np.isnan(costs).any()))
+    as_matrix = dataclasses.replace(options, matrix=True, no_edge=no_edge)
+    found = read_array("DataFrame", costs, as_matrix)
     keys = (frame.columns if by_columns else frame.index).tolist()
     return found if keys == list(range(len(keys))) else _keyed(found, keys)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from island_iaeda.arrays import Longs
 from island_iaeda.errors import InputError
 from island_iaeda.formats.readers.tables.cells import csv_rows
-from island_iaeda.formats.text import decode, read_bytes
+from island_iaeda.formats.text import read_text
 from island_iaeda.formats.tours.saved_again import read_saved_again
 from island_iaeda.formats.tours.visits import Entries, match_visits
 from island_iaeda.formats.tours.writing import table_of
@@ -51,7 +51,7 @@ def _checked(problem: Problem, source: str, cities: Longs) -> Longs:
 
 
 def _read_file(problem: Problem, path: Path) -> Longs:
-    text = decode(read_bytes(path), path, None)[0]
+    text = read_text(path)
     section = re.search(r"^\s*TOUR_SECTION[^\S\n]*:?", text, re.IGNORECASE | re.MULTILINE)
     if section or not re.search(r"[^\d\s,\[\]-]", text.upper().rstrip().removesuffix("EOF")):
         start = section.end() if section else 0

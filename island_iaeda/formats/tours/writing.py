@@ -33,11 +33,16 @@ def check_format(path: Path, problem: Problem, warn: Warn = lambda _text: None) 
 def write_tour(path: Path, problem: Problem, tour: Ints) -> None:
     check_format(path, problem)
     require_allowed(problem, tour)
-    formats = {".csv": _as_table, ".tsv": _as_tab_separated, ".geojson": as_geojson, ".gpx": as_gpx}
     try:
-        write_text(path, formats.get(path.suffix.lower(), as_tsplib)(problem, tour))
+        write_text(path, as_file(path, problem, tour))
     except OSError as error:
         raise IslandError(f"{path}: cannot write the tour: {error.strerror}") from None
+
+
+def as_file(path: Path, problem: Problem, tour: Ints) -> str:
+    if (suffix := path.suffix.lower()) in (".csv", ".tsv"):
+        return _as_table(problem, tour, "\t" if suffix == ".tsv" else None)
+    return {".geojson": as_geojson, ".gpx": as_gpx}.get(suffix, as_tsplib)(problem, tour)
 
 
 def as_tsplib(problem: Problem, tour: Ints) -> str:
@@ -86,7 +91,3 @@ def _as_table(problem: Problem, tour: Ints, delimiter: str | None = None) -> str
         delimiter,
     )
     return text if text.isascii() else "\ufeff" + text  # or Excel takes it for a code page
-
-
-def _as_tab_separated(problem: Problem, tour: Ints) -> str:
-    return _as_table(problem, tour, "\t")

@@ -1,1 +1,1 @@
-"""Places in JSON and XML: GeoJSON, OSRM's table reply, GPX and KML."""
+"""Places in JSON and XML: GeoJSON, GPX and KML."""

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -14,6 +15,7 @@ LARGEST_DOCUMENT = 2**28
 """Characters."""
 DEEPEST = 100
 
+_VALUE = re.compile(r"[^\s\x1e]")
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _PROLOGUE = re.compile(r"(?:[\s\ufeff]++|<\?.*?\?>|<!--.*?-->)*+", re.DOTALL)
 """All that may stand before a DOCTYPE, which is the only place for an entity."""
@@ -39,10 +41,25 @@ def parse_json(path: Path, text: str) -> Any:
     brackets = np.frombuffer(re.sub(r"[^][{}]+", "", _STRING.sub("", text)).encode(), np.uint8)
     if np.where(np.isin(brackets, list(b"[{")), 1, -1).cumsum().max(initial=0) > DEEPEST:
         raise _too_deep(path)
+
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(record := dict(pairs)) < len(pairs):
+            ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
+            raise InputError(
+                f"{path}: has the key {key[:40]!r} twice. Give each a name of its own."
+            )
+        return record
+
+    decoder, values, end = json.JSONDecoder(object_pairs_hook=without_repeats), [], 0
     try:
-        return json.loads(text)
+        while start := _VALUE.search(text, end):  # there may be one on each line
+            value, end = decoder.raw_decode(text, start.start())
+            values.append(value)
+    except InputError:
+        raise
     except ValueError as error:
         raise NotJson(f"{path}: is not JSON: {error}") from None
+    return values[0] if len(values) == 1 else values
 
 
 class _Builder(ElementTree.TreeBuilder):

@@ -5,17 +5,18 @@ from xml.etree.ElementTree import Element
 
 from island_iaeda.errors import InputError
 from island_iaeda.formats.contents import Points
-from island_iaeda.formats.options import ReadOptions, Warn
-from island_iaeda.formats.readers.places.points import Place, as_points
+from island_iaeda.formats.options import ReadOptions
+from island_iaeda.formats.readers.places.points import Place, as_points, pass_over
 
 _GPX_POINTS = {"wpt": "waypoints", "rtept": "route points", "trkpt": "track points"}
+_KML_SHAPES = ("LineString", "Track", "Polygon", "Model")
 
 
-def read_xml(path: Path, root: Element, read_options: ReadOptions, warn: Warn) -> Points:
+def read_xml(path: Path, root: Element, options: ReadOptions) -> Points:
     if root.tag == "gpx":
-        return _read_gpx(path, root, read_options, warn)
+        return _read_gpx(path, root, options)
     if root.tag in ("kml", "Document", "Folder"):
-        return _read_kml(path, root, read_options, warn)
+        return _read_kml(path, root, options)
     raise InputError(f"{path}: is XML, but neither GPX nor KML: its root is {root.tag[:40]!r}")
 
 
@@ -23,29 +24,35 @@ def _facts(element: Element, *tags: str) -> dict[str, str]:
     return {tag: text.strip() for tag in tags if (text := element.findtext(tag))}
 
 
-def _read_gpx(path: Path, root: Element, read_options: ReadOptions, warn: Warn) -> Points:
-    found = {tag: points for tag in _GPX_POINTS if (points := list(root.iter(tag)))}
-    tag = next(iter(found), "wpt")
-    places = [
-        Place(p.get("lat"), p.get("lon"), _facts(p, "name", "desc")) for p in found.pop(tag, [])
-    ]
-    taken = {place[:2] for place in places}
-    for other, points in found.items():
-        if any((point.get("lat"), point.get("lon")) not in taken for point in points):
-            warn(f"{path}: its {_GPX_POINTS[tag]} are read, and its {_GPX_POINTS[other]} left out")
-    return as_points(path, f"GPX {_GPX_POINTS[tag]}", places, read_options)
+def _read_gpx(path: Path, root: Element, options: ReadOptions) -> Points:
+    """Its waypoints, or else its route points, or else its track."""
+    found = {
+        tag: [Place(p.get("lat"), p.get("lon"), _facts(p, "name", "desc")) for p in root.iter(tag)]
+        for tag in _GPX_POINTS
+        if not options.ignores(tag)
+    }
+    tag = next((tag for tag in found if found[tag]), "wpt")
+    taken = {place[:2] for place in found.get(tag, [])}
+    if tag == "wpt" and any(place[:2] not in taken for place in found.get("rtept", [])):
+        raise InputError(
+            f"{path}: its route has other stops than its waypoints. "
+            "Choose with --ignore rtept or --ignore wpt."
+        )
+    return as_points(path, f"GPX {_GPX_POINTS[tag]}", found.get(tag, []), options)
 
 
-def _read_kml(path: Path, root: Element, read_options: ReadOptions, warn: Warn) -> Points:
-    places, others = list[Place](), 0
-    for placemark in root.iter("Placemark"):
-        points = list(placemark.iter("Point"))
-        others += not points
+def _read_kml(path: Path, root: Element, options: ReadOptions) -> Points:
+    places, note = list[Place](), ""
+    for number, placemark in enumerate(root.iter("Placemark"), 1):
+        facts = _facts(placemark, "name", "description")
+        facts |= {str(d.get("name")): d.findtext("value", "") for d in placemark.iter("Data")}
+        if not (points := list(placemark.iter("Point"))):
+            kinds = (each.tag for each in placemark.iter() if each.tag in _KML_SHAPES)
+            what = f"placemark {number} {facts.get('name', '')}".strip()
+            note = pass_over(path, what, next(kinds, "empty"), options)
         for point in points:
             parts = (point.findtext("coordinates") or "").split(",")
             if len(parts) not in (2, 3):
                 raise InputError(f"{path}: point {len(places) + 1}: needs longitude,latitude")
-            places.append(Place(parts[1], parts[0], _facts(placemark, "name", "description")))
-    if others and places:
-        warn(f"{path}: {others} placemarks that are no points are left out")
-    return as_points(path, "KML points", places, read_options)
+            places.append(Place(parts[1], parts[0], facts))
+    return as_points(path, "KML points", places, options).noting(note)

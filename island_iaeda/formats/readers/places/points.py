@@ -1,22 +1,20 @@
 """From places with names and other facts to points. Each reader of places ends here."""
 
 import contextlib
-import json
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from island_iaeda.errors import InputError
-from island_iaeda.formats.contents import Fault, Points
+from island_iaeda.formats.contents import MOST_CELLS, Fault, Points
+from island_iaeda.formats.demands import refuse_demands
 from island_iaeda.formats.options import OF_COSTS, OF_TABLES, ReadOptions
 from island_iaeda.formats.readers.tables.cells import as_cell
 from island_iaeda.formats.readers.tables.headings import columns_for
-from island_iaeda.formats.text import quote
+from island_iaeda.formats.text import name_of, quote
 from island_iaeda.problem.metrics import REAL_METRICS
 from island_iaeda.problem.source_rows import SourceRows, as_csv
-
-MOST_CELLS = 50_000_000
 
 
 class Place(NamedTuple):
@@ -26,19 +24,19 @@ class Place(NamedTuple):
 
 
 def as_points(
-    path: Path, kind: str, places: list[Place], read_options: ReadOptions, projected: bool = False
+    path: Path, kind: str, places: list[Place], options: ReadOptions, projected: bool = False
 ) -> Points:
-    read_options.refuse(kind, *OF_TABLES, *OF_COSTS, "matrix")
+    options.refuse(kind, *OF_TABLES, *OF_COSTS, "matrix")
     if not places:
         raise InputError(f"{path}: has no {kind}")
 
     def fault(city: int, _axis: int, cause: str) -> InputError:
         return InputError(f"{path}: point {city + 1}: {cause}")
 
-    points = np.array(
-        [[_number(each, city, fault) for each in place[:2]] for city, place in enumerate(places)]
-    )
-    metric = read_options.metric or ("euclidean" if projected else "great-circle")
+    points = np.array([[_number(x, k, fault) for x in place[:2]] for k, place in enumerate(places)])
+    if options.lat_first is not None:
+        raise InputError(f"{path}: its format says which is the latitude, so no flag may")
+    metric = options.metric or ("euclidean" if projected else "great-circle")
     axes = ["lat", "lon"]
     if metric != "great-circle":
         points, axes = points[:, ::-1].copy(), ["x", "y"]
@@ -48,14 +46,25 @@ def as_points(
     if len(headings) * len(places) > MOST_CELLS:  # each place has facts of its own
         headings = [headings[k] for k in columns_for("name", headings)[:1]]
     rows = [
-        [*(_cell(place.facts.get(key)) for key in headings), *point]
+        [*(as_cell(place.facts.get(key)) for key in headings), *point]
         for place, point in zip(places, points.tolist(), strict=True)
     ]
     named = columns_for("name", headings)
     text = as_csv([[*headings, *axes], *rows]).encode(errors="replace").decode()
     source_rows = SourceRows(text, ",", True, named[0] if named else None)
-    name = Path(path.name.removesuffix(".gz")).stem
-    return Points(name, points, REAL_METRICS[metric], fault, source_rows=source_rows, origin=kind)
+    refuse_demands(path, dict(zip(headings, zip(*rows, strict=True), strict=False)), options)
+    found = Points(name_of(path), points, REAL_METRICS[metric], fault, source_rows=source_rows)
+    return found.noting(kind)
+
+
+def pass_over(path: Path, what: str, kind: str, options: ReadOptions) -> str:
+    """For a feature that is no point. A line is a route, but anything else could be a stop."""
+    if not (kind.endswith(("LineString", "Track")) or options.ignores(kind)):
+        raise InputError(
+            f"{path}: {what[:60]} is {kind}, and has no point to visit. "
+            f"To leave out all of its kind, pass --ignore {kind}."
+        )
+    return "only points"
 
 
 def _number(written: Any, city: int, fault: Fault) -> float:
@@ -63,8 +72,3 @@ def _number(written: Any, city: int, fault: Fault) -> float:
         if not isinstance(written, bool) and "_" not in str(written):
             return float(written)
     raise fault(city, 0, f"{quote(str(written))} is not a coordinate")
-
-
-def _cell(value: Any) -> str:
-    text = "" if value is None else value if isinstance(value, str) else json.dumps(value)
-    return as_cell(text)

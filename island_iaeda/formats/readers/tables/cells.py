@@ -5,14 +5,17 @@ import csv
 import dataclasses
 import io
 import itertools
+import json
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from island_iaeda.errors import InputError
 from island_iaeda.formats.contents import MOST_CITIES
+from island_iaeda.formats.demands import refuse_demands
+from island_iaeda.formats.options import ReadOptions
 from island_iaeda.formats.readers.tables.values import count_values
 from island_iaeda.formats.text import fault, text_blocks
 
@@ -21,11 +24,13 @@ Row = tuple[str, ...]
 
 SAMPLE = 200
 """Rows that decide the delimiter, the header, and which columns hold numbers."""
+_FRAME = re.compile(r"^(?:[ +|:]*+---[-+|: ]*|\(\d+ rows\))$", re.MULTILINE)
+"""The rules and the last line that a database or Markdown puts round a table."""
 
 
 @dataclass(frozen=True)
 class Cells:
-    path: Path
+    path: Path | str
     delimiter: str
     rows: Sequence[Row]  # none is empty
     lines: list[int]  # [row]: where it starts in the file
@@ -38,10 +43,28 @@ class Cells:
     def only(self, rows: slice) -> "Cells":
         return dataclasses.replace(self, rows=self.rows[rows], lines=self.lines[rows])
 
-    def narrowed(self, width: int) -> "Cells":
+    def without(self, rows: Collection[int]) -> "Cells":
+        kept = [k for k in range(len(self.rows)) if k not in rows]
+        if not kept:
+            raise self.fault(0, "there are only comments, and no city")
+        lines = [self.lines[k] for k in kept]
+        return dataclasses.replace(self, rows=[self.rows[k] for k in kept], lines=lines)
+
+    def changed(self, change: Callable[[Row], Row]) -> "Cells":
         if isinstance(self.rows, _LazyRows):
-            return dataclasses.replace(self, rows=dataclasses.replace(self.rows, width=width))
-        return dataclasses.replace(self, rows=[row[:width] for row in self.rows])
+            return dataclasses.replace(self, rows=dataclasses.replace(self.rows, change=change))
+        return dataclasses.replace(self, rows=list(map(change, self.rows)))
+
+    def refuse_demands(
+        self, header: list[str], used: Collection[int], options: ReadOptions
+    ) -> None:
+        """For the columns that have no other use."""
+
+        def cells(k: int) -> Iterator[str]:
+            yield from self.column(k)
+
+        unused = {name: cells(k) for k, name in enumerate(header) if k not in used}
+        refuse_demands(self.path, unused, options)
 
     def column(self, k: int) -> list[str]:
         return [row[k] if k < len(row) else "" for row in self.rows]
@@ -55,7 +78,7 @@ class _LazyRows(Sequence[Row]):
     text: str
     delimiter: str
     spans: list[slice]
-    width: int | None = None
+    change: Callable[[Row], Row] = tuple
 
     def __len__(self) -> int:
         return len(self.spans)
@@ -64,21 +87,21 @@ class _LazyRows(Sequence[Row]):
         if isinstance(k, slice):
             return dataclasses.replace(self, spans=self.spans[k])
         _, row = next(_filled_rows(self.path, self.text[self.spans[k]], self.delimiter))
-        return tuple(row[: self.width])
+        return self.change(tuple(row))
 
 
-def cells_of_rows(path: Path, rows: Iterable[list[str]], word: str, first: int = 1) -> Cells:
+def cells_of_rows(path: Path | str, rows: Iterable[list[Any]], word: str, first: int = 1) -> Cells:
     """Of a source that has no text. `word` is what it calls a row, and they count from `first`."""
-    filled = {
-        k: tuple(map(as_cell, row)) for k, row in enumerate(rows, first) if "".join(row).strip()
-    }
+    cells = enumerate((tuple(map(as_cell, row)) for row in rows), first)
+    filled = {k: row for k, row in cells if "".join(row).strip()}
     if not filled:
         raise InputError(f"{path}: is empty")
     return Cells(path, ",", list(filled.values()), list(filled), word)
 
 
-def as_cell(text: str) -> str:
-    """Such as a CSV file could hold."""
+def as_cell(value: Any) -> str:
+    """A value of JSON's, as a CSV file could hold it."""
+    text = "" if value is None else value if isinstance(value, str) else json.dumps(value)
     return text.replace("\0", "").encode(errors="replace").decode()[: csv.field_size_limit()]
 
 
@@ -87,6 +110,8 @@ def read_cells(path: Path, text: str, delimiter: str | None, matrix: bool = Fals
         raise InputError(f"{path}: has more rows than the limit of {MOST_CITIES:,} cities")
     if declared := re.match(r'"?sep=(.)"?\n', text):  # Excel's
         delimiter, text = delimiter or declared[1], text[declared.end() - 1 :]
+    if "---" in text:
+        text = _FRAME.sub("", text)
     delimiter, rows, lines = delimiter or _find_delimiter(path, text, matrix), [], []
     for line, row in _filled_rows(path, text, delimiter):
         lines.append(line)

@@ -24,10 +24,10 @@ MINUTES = "minutes"
 class CostReader:
     """It is given the cells in blocks. The first that tells the convention binds the rest."""
 
-    def __init__(self, read_options: ReadOptions, sample: Sequence[str]) -> None:
-        self._point = read_options.decimal
-        self._missing = MISSING | {text.casefold() for text in read_options.no_edge}
-        self._is_plain = not read_options.no_edge
+    def __init__(self, options: ReadOptions, sample: Sequence[str]) -> None:
+        self._point = options.decimal
+        self._missing = MISSING | {text.casefold() for text in options.no_edge}
+        self._is_plain = not options.no_edge
         self.unit = (
             MINUTES if any(map(is_clock, sample)) else next(filter(None, map(unit_of, sample)), "")
         )

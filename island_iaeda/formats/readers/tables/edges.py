@@ -1,25 +1,24 @@
 """A table with a row for each edge: an edge list, or origins and destinations."""
 
-import dataclasses
 import functools
 import re
 import unicodedata
-from collections import Counter
 
 import numpy as np
 
 from island_iaeda.arrays import Floats, Longs
 from island_iaeda.errors import InputError
 from island_iaeda.formats.contents import Edges
-from island_iaeda.formats.options import ReadOptions, Warn
+from island_iaeda.formats.options import ReadOptions
 from island_iaeda.formats.readers.tables.cells import SAMPLE, Cells
+from island_iaeda.formats.readers.tables.coordinates import titles
 from island_iaeda.formats.readers.tables.costs import CostReader
-from island_iaeda.formats.readers.tables.headings import columns_for, coordinate_columns
-from island_iaeda.formats.readers.tables.labels import labelled, loosely
+from island_iaeda.formats.readers.tables.headings import columns_for, coordinate_columns, names_ends
+from island_iaeda.formats.readers.tables.labels import labelled
 from island_iaeda.formats.readers.tables.numerals import read_ids
 from island_iaeda.formats.readers.tables.one_way import way_columns, with_ways
 from island_iaeda.formats.readers.tables.points import check_widths, find_column, wanted_columns
-from island_iaeda.formats.readers.tables.values import count_values, is_value
+from island_iaeda.formats.readers.tables.values import count_values, is_missing, is_value
 
 MOST_TITLES = 20
 MOST_COLUMNS = 30
@@ -30,28 +29,27 @@ def _header_row(table: Cells) -> int | None:
     for k, row in enumerate(table.rows[:MOST_TITLES]):
         if count_values(row[:MOST_COLUMNS]) >= 2 or len(row) > MOST_COLUMNS:
             break
-        origins, destinations = columns_for("from", row), columns_for("to", row)
-        if set(origins) - set(destinations) and set(destinations) - set(origins):
-            return None if coordinate_columns(row) else k
+        if names_ends(row):
+            return k
     return None
 
 
-def is_edge_table(table: Cells, read_options: ReadOptions) -> bool:
-    if read_options.metric:
+def is_edge_table(table: Cells, options: ReadOptions) -> bool:
+    if options.metric:
         return False
-    if not read_options.matrix and (read_options.directed is not None or read_options.weight):
+    if not options.matrix and (options.directed is not None or options.weight):
         return True
-    if read_options.columns is not None:
+    if options.columns is not None:
         return False
     if (top := _header_row(table)) is not None:  # a matrix may have cities of such names
-        return not read_options.matrix or len(table.rows) - top > len(table.rows[top]) + 1
+        return not options.matrix or len(table.rows) - top > len(table.rows[top]) + 1
     rows = table.rows[1:SAMPLE]
-    if not read_options.matrix and _links_names(table):
+    if not options.matrix and _links_names(table):
         return True
     names_and_a_cost = (
         len(row) == 3 and not count_values(row[:2]) and is_value(row[2]) for row in rows
     )
-    return not read_options.matrix and len(rows) > 1 and all(names_and_a_cost)
+    return not options.matrix and len(rows) > 1 and all(names_and_a_cost)
 
 
 def _links_names(table: Cells) -> bool:
@@ -70,38 +68,43 @@ def _links_names(table: Cells) -> bool:
     )
 
 
-def read_edge_table(name: str, table: Cells, read_options: ReadOptions, warn: Warn) -> Edges:
+def read_edge_table(name: str, table: Cells, options: ReadOptions) -> Edges:
     header, body = _split(table)
     check_widths(body, header)
-    origin, destination, cost = _columns(table, header, body, read_options)
-    labels, ends = _read_ends(body, origin, destination, warn)
-    reader = CostReader(read_options, [] if cost is None else body.only(slice(SAMPLE)).column(cost))
+    origin, destination, cost = _columns(table, header, body, options)
+    sides = [*columns_for("from", header), *columns_for("to", header)]
+    body.refuse_demands(header, [origin, destination, *sides], options)
+    labels, ends = _read_ends(body, origin, destination, options)
+    reader = CostReader(options, [] if cost is None else body.only(slice(SAMPLE)).column(cost))
 
     def read_costs(column: int) -> Floats:
         return reader.read(body.column(column), lambda k, cause: body.fault(k, cause, column))
 
     costs = np.ones(len(ends)) if cost is None else read_costs(cost)
-    titles = (
-        header[k] if header else str(k + 1) for k in (origin, destination, cost) if k is not None
-    )
+    used = [k for k in (origin, destination, cost) if k is not None]
     unit = "each costs 1" if cost is None else f"in {reader.unit or 'its own units'}"
-    found = Edges(name, labels, ends, costs, origin=f"columns {', '.join(titles)}", unit=unit)
-    found = dataclasses.replace(found, directed=read_options.directed)
-    return labelled(with_ways(found, body, header, cost, read_costs, warn), labels)
+    found = Edges(
+        name, labels, ends, costs, options.directed, True, notes=(titles(header, used),), unit=unit
+    )
+    return labelled(with_ways(found, body, header, cost, read_costs, options), labels)
 
 
-def _read_ends(body: Cells, origin: int, destination: int, warn: Warn) -> tuple[list[str], Longs]:
+def _read_ends(
+    body: Cells, origin: int, destination: int, options: ReadOptions
+) -> tuple[list[str], Longs]:
     """The cities' labels, and each edge's two cities."""
     cells = [list(map(functools.cache(_label), body.column(k))) for k in (origin, destination)]
     for column, labels in zip((origin, destination), cells, strict=True):
-        if "" in labels:
-            raise body.fault(labels.index(""), "the city is missing", column)
+        for missing in {"", "#N/A", "#REF!", "null"}.intersection(labels):
+            raise body.fault(labels.index(missing), "the city is missing", column)
     labels = list(dict.fromkeys(label for pair in zip(*cells, strict=True) for label in pair))
     if read_ids(labels) is not None:
         labels.sort(key=int)
-    alike = Counter(map(loosely, labels))
-    if twins := [label for label in labels if alike[loosely(label)] > 1]:
-        warn(f"{body.path}: {twins[0]!r} is spelt in several ways, each read as a city of its own")
+    spellings: dict[tuple[str, ...], str] = {}
+    for label in labels:
+        words = tuple(re.findall(r"-(?=\d)|[^\s.,'_-]+", re.sub(r"^0+\B", "", label.casefold())))
+        if (twin := spellings.setdefault(words, label)) != label:
+            options.doubt(InputError(f"{body.path}: {twin!r} and {label!r} may be one city."))
     places = {label: city for city, label in enumerate(labels)}
     return labels, np.array([[places[label] for label in each] for each in cells]).T
 
@@ -122,7 +125,7 @@ def _split(table: Cells) -> tuple[list[str], Cells]:
     filled = [
         k
         for k, row in enumerate(table.rows)
-        if row[0][:1] != "#" or (count_values(row[1:]) and row[0] != "#")
+        if row[0][:1] != "#" or is_missing(row[0]) or (count_values(row[1:]) and row[0] != "#")
     ]
     if (top := _header_row(table)) is None and filled:
         first = table.rows[filled[0]]
@@ -131,22 +134,21 @@ def _split(table: Cells) -> tuple[list[str], Cells]:
     if not below:
         raise table.fault(len(table.rows) - 1, "there is no edge")
     header = [] if top is None else [cell.strip() for cell in table.rows[top]]
-    rows, lines = [table.rows[k] for k in below], [table.lines[k] for k in below]
-    return header, dataclasses.replace(table, rows=rows, lines=lines)
+    return header, table.without(set(range(len(table.rows))) - set(below))
 
 
 def _columns(
-    table: Cells, header: list[str], body: Cells, read_options: ReadOptions
+    table: Cells, header: list[str], body: Cells, options: ReadOptions
 ) -> tuple[int, int, int | None]:
     """Of the origin, the destination and the cost."""
-    chosen = [find_column(table, header, each) for each in wanted_columns(read_options)]
+    chosen = [find_column(table, header, each) for each in wanted_columns(options)]
     sides = [columns_for(role, header) for role in ("from", "to")]
     if len(chosen) == 1 or (not chosen and all(sides) and len(sides[0]) != len(sides[1])):
         raise InputError(
             f"{table.path}: name the origin and the destination, as in --columns A,B --directed"
         )
     origin, destination = chosen[:2] or ([side[0] for side in sides] if all(sides) else (0, 1))
-    if (weight := read_options.weight) is not None:
+    if (weight := options.weight) is not None:
         wanted = int(weight[:9]) - 1 if weight.isdecimal() else weight
         return origin, destination, find_column(table, header, wanted)
     if len(chosen) == 3:

@@ -1,12 +1,9 @@
 """Which columns of a table hold what, by their headings."""
 
 import difflib
-import re
-import unicodedata
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
-from island_iaeda.formats.options import Warn
+from island_iaeda.formats.demands import words_of
 
 _LATITUDE = "lat latitude latitud latitudine breite breitengrad breedtegraad широта 緯度 纬度"
 _LONGITUDE = "lon long lng longitude longitud longitudine lange laenge langengrad laengengrad"
@@ -18,23 +15,14 @@ _SPELLINGS = {
     "z": "z zcoord zcoordinate zpos",
     "name": "name city label place town location stop site title",
     "id": "id index no nr number node",
-    "from": "from source src origin orig inputid node1 von tail startvid startnode fromnode",
-    "to": "to target dst dest destination targetid node2 nach head endvid endnode tonode",
+    "from": "from source src origin orig inputid node1 von tail start startvid startnode fromnode",
+    "to": "to target dst dest destination targetid node2 nach head end endvid endnode tonode",
     "cost": "cost weight distance dist length duration time km miles minutes seconds metres meters",
+    "quantity": "demand load service prize count quantity price",
     "oneway": "oneway isoneway",
     "north-south": _LATITUDE + " dec decl declination",
     "east-west": _LONGITUDE + " ra rightascension",
 }
-TIMING = "timewindow timewindows twstart twend readytime earliest latest precedence precedences"
-_FLEET = "salesmen vehicle vehicles capacity capacities demand demands pickup pickups"
-"""Beside a table's points, these may only describe each stop."""
-
-
-def words_of(heading: str) -> list[str]:
-    """Without case, accents, or a unit in brackets."""
-    heading = re.sub(r"(?<=[a-z])(?=[A-Z])|\(.*?\)|\[.*?\]", " ", heading)
-    letters = unicodedata.normalize("NFKD", heading.casefold())
-    return re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
 
 
 def columns_for(role: str, header: Sequence[str]) -> list[int]:
@@ -68,18 +56,9 @@ def _misspelt(word: str, header: Sequence[str]) -> list[int]:
     return [k for k, heading in enumerate(headings) if heading in like]
 
 
-def warn_of_constraints(
-    source: object, members: Mapping[str, Any], warn: Warn, known: str = f"{TIMING} {_FLEET}"
-) -> bool:
-    """Of those headings or keys that ask for more than one tour does. A count of 1 does not."""
-    spellings = set(known.split())
-    asked = [
-        repr(key[:40])
-        for key, value in members.items()
-        if str(value)[:9] != "1" and spellings & {"".join(words := words_of(key[:100])), *words}
-    ]
-    if asked:
-        warn(
-            f"{source}: this finds one tour of all cities, and does not heed {', '.join(asked[:9])}"
-        )
-    return bool(asked)
+def names_ends(header: Sequence[str]) -> bool:
+    """Whether it names an origin and a destination, and no coordinates."""
+    origins, destinations = (set(columns_for(role, header)) for role in ("from", "to"))
+    return bool(origins - destinations and destinations - origins) and not coordinate_columns(
+        header
+    )

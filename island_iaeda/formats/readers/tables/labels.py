@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from island_iaeda.errors import InputError
 from island_iaeda.formats.contents import Contents
-from island_iaeda.formats.options import Warn
+from island_iaeda.formats.options import ReadOptions
 from island_iaeda.formats.readers.tables.numerals import read_ids
 from island_iaeda.problem.source_rows import SourceRows, as_csv
 
@@ -38,7 +38,7 @@ def match_labels(down: Sequence[str], across: Sequence[str]) -> list[int] | None
 
 
 def column_order(
-    source: object, down: Sequence[str], across: Sequence[str], warn: Warn
+    source: object, down: Sequence[str], across: Sequence[str], options: ReadOptions
 ) -> list[int]:
     """As `match_labels`. Other labels are paired by position, if nothing speaks against it."""
     if (order := match_labels(down, across)) is not None:
@@ -54,10 +54,8 @@ def column_order(
         )
     if not (_counts(rows) or _counts(columns)):
         k = differing[0]
-        warn(
-            f"{source}: rows and columns are paired by position, though the row {down[k]!r} "
-            f"meets the column {across[k]!r}. Give both sides the same labels to settle it."
-        )
+        cause = f"the row {down[k]!r} meets the column {across[k]!r}, which may be another city."
+        options.doubt(InputError(f"{source}: {cause}"))
     return list(range(len(rows)))
 
 

@@ -8,7 +8,7 @@ from island_iaeda.arrays import Floats, row_blocks
 from island_iaeda.errors import InputError
 from island_iaeda.formats import gaps
 from island_iaeda.formats.contents import Matrix, check_size
-from island_iaeda.formats.options import ReadOptions, Warn
+from island_iaeda.formats.options import ReadOptions
 from island_iaeda.formats.readers.tables.cells import SAMPLE, Cells
 from island_iaeda.formats.readers.tables.costs import CostReader
 from island_iaeda.formats.readers.tables.labels import column_order, labelled, match_labels
@@ -16,19 +16,17 @@ from island_iaeda.formats.readers.tables.sides import Sides, find_sides, width_o
 from island_iaeda.formats.readers.tables.values import is_value
 
 
-def read_matrix_table(name: str, table: Cells, read_options: ReadOptions, warn: Warn) -> Matrix:
-    read_options.refuse("a matrix", "weight")
+def read_matrix_table(name: str, table: Cells, options: ReadOptions) -> Matrix:
+    options.refuse("a matrix", "weight")
     check_size(table.path, max(len(table.rows) - SAMPLE, 0), matrix=True)
-    sides = find_sides(table, warn)
+    sides = find_sides(table, options)
     check_size(table.path, len(sides.body.rows), matrix=True)
-    reader = _MatrixReader(sides, read_options, warn)
-    matrix = gaps.mark_no_edge(reader.read(), read_options)
-    reader.refuse_totals(matrix)
-    reader.fill_triangle(matrix)
-    has_gaps = gaps.forbid_gaps(table.path, matrix, warn)
-    gaps.warn_of_stand_ins(table.path, matrix, read_options, warn)
-    found = Matrix(name, matrix, reader.fault, has_gaps, unit=reader.costs.unit)
-    return labelled(found, *(sides.down or filter(None, [sides.across])))
+    reader = _MatrixReader(sides, options)
+    matrix = reader.read()
+    reader.refuse_misplaced_diagonal(matrix)
+    matrix, count, note = gaps.settle(table.path, matrix, options)
+    found = Matrix(name, matrix, reader.fault, count, unit=reader.costs.unit)
+    return labelled(found.noting(sides.note, note), *(sides.down or filter(None, [sides.across])))
 
 
 def _is_cost(cell: str) -> bool:
@@ -37,15 +35,15 @@ def _is_cost(cell: str) -> bool:
 
 
 class _MatrixReader:
-    def __init__(self, sides: Sides, read_options: ReadOptions, warn: Warn) -> None:
-        self._sides, self._options, self._warn = sides, read_options, warn
+    def __init__(self, sides: Sides, options: ReadOptions) -> None:
+        self._sides, self._options = sides, options
         self._body, self._first, self._cities = sides.body, len(sides.down), len(sides.body.rows)
         self._order = self._column_order()
         self._diagonal: list[str] = []  # as it is written
         self._lengths = [len(row) - self._first for row in self._body.rows]
         rows = self._body.rows
         self.costs = CostReader(
-            read_options, [*rows[0][self._first :][:SAMPLE], *rows[-1][self._first :][:SAMPLE]]
+            options, [*rows[0][self._first :][:SAMPLE], *rows[-1][self._first :][:SAMPLE]]
         )
 
     def _column_order(self) -> list[int]:
@@ -53,7 +51,7 @@ class _MatrixReader:
         if not (across and down):
             return list(range(self._cities))
         labels = next((each for each in down if match_labels(each, across) is not None), down[-1])
-        return column_order(self._body.path, labels, across, self._warn)
+        return column_order(self._body.path, labels, across, self._options)
 
     def fault(self, origin: int, destination: int, cause: str) -> InputError:
         return self._body.fault(origin, cause, self._first + self._order[destination])
@@ -89,28 +87,17 @@ class _MatrixReader:
         row[self._order[city]] = "0"
         return row[:cities]
 
-    def refuse_totals(self, matrix: Floats) -> None:
-        """For those that no label has given away. Only their corner is a cost on the diagonal."""
+    def refuse_misplaced_diagonal(self, matrix: Floats) -> None:
+        """Costs on the diagonal give away totals that have no label, and a triangle with no row."""
         last = self._cities - 1
         sums, totals = matrix[:last, :last].sum(axis=1), matrix[:last, last]
         adds_up = np.allclose(sums, totals, rtol=1e-3, atol=0) and totals[np.isfinite(totals)].any()
         is_corner = _is_cost(self._diagonal[last]) and not any(map(_is_cost, self._diagonal[:last]))
         if last > 1 and adds_up and is_corner:
             raise self._body.fault(last, "is a total of the rows above, and no city. Remove it.")
-
-    def fill_triangle(self, matrix: Floats) -> None:
-        path, triangle = self._body.path, gaps.empty_triangle(matrix)
-        if triangle is None or self._options.directed:
-            return
-        empty, filler = triangle
-        if filler == "blanks" and any(map(_is_cost, self._diagonal)):
+        triangle = None if self._options.directed else gaps.empty_triangle(matrix)
+        if triangle and triangle[1] == "blanks" and any(map(_is_cost, self._diagonal)):
             raise InputError(
-                f"{path}: is a triangle whose diagonal is not zero, so it may lack a row. "
-                "Add the diagonal's zeros, or label both sides."
-            )
-        gaps.mirror(matrix, empty)
-        if self._options.directed is None:
-            self._warn(
-                f"{path}: the {empty} triangle holds only {filler}, so each cost is read as "
-                "two-way. To settle it, pass --undirected, or --directed."
+                f"{self._body.path}: is a triangle whose diagonal is not zero, so it may lack a "
+                "row. Add the diagonal's zeros, or label both sides."
             )

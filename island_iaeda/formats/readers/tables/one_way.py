@@ -7,9 +7,10 @@ import numpy as np
 
 from island_iaeda.arrays import Floats
 from island_iaeda.formats.contents import Edges
-from island_iaeda.formats.options import Warn
+from island_iaeda.formats.demands import refuse, words_of
+from island_iaeda.formats.options import ReadOptions
 from island_iaeda.formats.readers.tables.cells import Cells
-from island_iaeda.formats.readers.tables.headings import columns_for, words_of
+from island_iaeda.formats.readers.tables.headings import columns_for
 from island_iaeda.formats.text import quote
 
 FORWARD, BACKWARD, BOTH = 1, -1, 0
@@ -32,18 +33,16 @@ def with_ways(
     header: list[str],
     cost: int | None,
     read_costs: Callable[[int], Floats],
-    warn: Warn,
+    options: ReadOptions,
 ) -> Edges:
-    """Heeds one such column, and warns of any other. A negative reverse cost means no way."""
+    """Heeds one such column, and refuses any other. A negative reverse cost means no way."""
     own = set() if cost is None or cost >= len(header) else set(words_of(header[cost]))
-    columns = [k for k in way_columns(header) if k != cost]
-    reverse = [k for k in columns if own and set(words_of(header[k])) - _REVERSE in (own, set())]
-    heeded = [] if edges.directed is False else [*reverse, *columns_for("oneway", header)][:1]
-    for k in columns:
-        if k not in heeded:
-            warn(f"{body.path}: its column {header[k]!r} is not heeded")
-    if not heeded:
+    columns = [k for k in way_columns(header) if k != cost and not options.ignores(header[k])]
+    if options.directed is False or not columns:
         return edges
+    reverse = [k for k in columns if own and set(words_of(header[k])) - _REVERSE in (own, set())]
+    heeded = [*reverse, *(k for k in columns_for("oneway", header) if k in columns)][:1]
+    refuse(body.path, [header[k] for k in columns if k not in heeded], options)
     forward, ends = edges.costs, edges.ends
     if reverse:
         backward = read_costs(heeded[0])
@@ -59,7 +58,7 @@ def with_ways(
         ends=np.concatenate([ends, ends[:, ::-1]]),
         costs=np.concatenate([forward, backward]),
         directed=True,
-        origin=f"{edges.origin}, {header[heeded[0]]}",
+        notes=(*edges.notes, f"ways by {header[heeded[0]]}"),
     )
 
 

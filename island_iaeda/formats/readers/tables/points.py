@@ -1,7 +1,5 @@
 """A table with a row for each city."""
 
-import dataclasses
-import re
 from collections.abc import Callable
 
 import numpy as np
@@ -9,64 +7,66 @@ import numpy as np
 from island_iaeda.arrays import Floats, Longs
 from island_iaeda.errors import InputError, suggestion
 from island_iaeda.formats.contents import Points
-from island_iaeda.formats.options import ReadOptions, Warn
+from island_iaeda.formats.options import ReadOptions
 from island_iaeda.formats.readers.tables.cells import SAMPLE, Cells, Row
-from island_iaeda.formats.readers.tables.coordinates import Choice, CoordinateReader
-from island_iaeda.formats.readers.tables.headings import (
-    TIMING,
-    columns_for,
-    coordinate_columns,
-    warn_of_constraints,
-)
+from island_iaeda.formats.readers.tables.coordinates import read_coordinates, titles
+from island_iaeda.formats.readers.tables.headings import columns_for, coordinate_columns
 from island_iaeda.formats.readers.tables.numerals import is_number, read_ids
-from island_iaeda.formats.readers.tables.values import count_values, is_value, split_point
-from island_iaeda.problem.metrics import REAL_METRICS
+from island_iaeda.formats.readers.tables.values import (
+    TOTAL,
+    count_values,
+    is_missing,
+    is_value,
+    split_point,
+)
 from island_iaeda.problem.source_rows import SourceRows, as_csv
 
 
-def read_point_table(name: str, table: Cells, read_options: ReadOptions, warn: Warn) -> Points:
-    wanted = wanted_columns(read_options)
+def read_point_table(name: str, table: Cells, options: ReadOptions) -> Points:
+    wanted = wanted_columns(options)
     header, body = _find_header(table, wanted)
+    above = table.only(slice(len(table.rows) - len(body.rows) - bool(header)))
     chosen = [find_column(table, header, each) for each in wanted]
-    choice = _choose(header, body, chosen, read_options, warn)
-    body = _without_comments(body, choice.columns)
+    columns, named = _choose(header, body, chosen, options)
+    body = _without_comments(body, columns)
     check_widths(body, header)
-    reader = CoordinateReader(body, header, read_options, warn)
-    points, columns, metric, unit = reader.read(choice)
-    if _ends_in_a_total(body, points):
-        raise body.fault(len(points) - 1, "is a total of the rows above, and no city. Remove it.")
-    warn_of_constraints(table.path, dict.fromkeys(header), warn, TIMING)
-    if not (choice.by_heading or chosen or read_options.metric) and _may_be_edges(points):
-        warn(
-            f"{table.path}: is read as points. If it lists edges, pass --undirected or --directed."
+    body.refuse_demands(header, columns, options)
+    points, axes, metric, unit = read_coordinates(body, header, columns, named, options)
+    names, ids = _name_column(body, header, axes), _ids(body, header, axes)
+    _doubt_titles(above, body, axes, None if header else names, options)
+    _doubt_totals(body, points, names, options)
+    if not (named or chosen or options.metric) and _may_be_edges(points):
+        raise InputError(
+            f"{table.path}: may list edges or points. For edges, pass --undirected or --directed. "
+            "For points, pass --metric euclidean."
         )
-    titles = ", ".join(dict.fromkeys(map(reader.title, columns)))
     delimiter = ";" if table.delimiter == ";" else ","
     text = as_csv([header, *body.rows] if header else body.rows, delimiter)
-    source_rows = SourceRows(text, delimiter, bool(header), _name_column(body, header, columns))
     return Points(
         name,
         points,
-        REAL_METRICS[metric],
-        lambda city, axis, cause: body.fault(city, cause, columns[axis]),
-        ids=_ids(body, header, columns),
-        source_rows=source_rows,
-        origin=f"column{'s' * (len(choice.columns) > 1)} {titles}",
+        metric,
+        lambda city, axis, cause: body.fault(city, cause, axes[axis]),
+        ids=ids,
+        source_rows=SourceRows(text, delimiter, bool(header), names),
+        notes=(titles(header, axes),),
         unit=unit,
     )
 
 
 def _choose(
-    header: list[str], body: Cells, chosen: list[int], read_options: ReadOptions, warn: Warn
-) -> Choice:
-    if named := _named_columns(body, header, chosen, read_options.metric):
-        return Choice(*named, by_heading=True, chosen=chosen)
+    header: list[str], body: Cells, chosen: list[int], options: ReadOptions
+) -> tuple[list[int], str | None]:
+    """The columns of the coordinates, and the metric that their headings name, if they do."""
+    if named := _named_columns(body, header, chosen, options.metric):
+        if options.lat_first is not None:  # that speaks of the user's order, or else the file's
+            return chosen or sorted(named[0]), named[1]
+        return named
     if len(chosen) == 1 and not _holds_numbers(body, chosen[0], split_point):
         raise InputError(
-            f"--columns takes 2 or 3 columns, or one of points, not {read_options.columns!r}"
+            f"--columns takes 2 or 3 columns, or one of points, not {options.columns!r}"
         )
-    columns = chosen or _column_of_points(body, header) or _numeric_columns(body, header, warn)
-    return Choice(columns, read_options.metric or "euclidean", False, chosen)
+    return chosen or _column_of_points(body, header) or _numeric_columns(body, header), None
 
 
 def _column_of_points(body: Cells, header: list[str]) -> list[int]:
@@ -78,18 +78,14 @@ def _column_of_points(body: Cells, header: list[str]) -> list[int]:
     return columns
 
 
-def wanted_columns(read_options: ReadOptions) -> list[str | int]:
+def wanted_columns(options: ReadOptions) -> list[str | int]:
     """Headings, or places from 0. As text, places count from 1."""
-    if read_options.columns is None:
+    if options.columns is None:
         return []
-    given = (
-        read_options.columns.split(",")
-        if isinstance(read_options.columns, str)
-        else read_options.columns
-    )
+    given = options.columns.split(",") if isinstance(options.columns, str) else options.columns
     wanted = [each.strip() if isinstance(each, str) else each for each in given]
     if len(wanted) not in (1, 2, 3) or len(set(wanted)) < len(wanted):
-        raise InputError(f"--columns takes 2 or 3 different columns, not {read_options.columns!r}")
+        raise InputError(f"--columns takes 2 or 3 different columns, not {options.columns!r}")
     return [
         int(c) - 1 if isinstance(c, str) and c.isdecimal() and len(c) < 19 else c for c in wanted
     ]
@@ -106,21 +102,27 @@ def _find_header(table: Cells, wanted: list[str | int]) -> tuple[list[str], Cell
         if numbers[k] < 2
         and (headings <= {cell.casefold() for cell in row} if headings else coordinate_columns(row))
     ]
-    data = [k for k, count in enumerate(numbers) if count >= 2 and table.rows[k][0][:1] != "#"]
+    data = [k for k, count in enumerate(numbers) if count >= 2 and not _is_remark(table.rows[k])]
     if named:  # a title may name coordinates too, so take the last before the numbers
         first = next((k for k in data if k > named[0]), len(sample))
         place = max(k for k in named if k < first)
         header, first = sample[place], place + 1
     elif data:
         first, width = data[0], len(table.rows[data[0]])
-        while first and numbers[first - 1] and len(table.rows[first - 1]) == width:
+        while first and len(sample[first - 1]) == width and _has_a_value(sample[first - 1]):
             first -= 1  # a city with a fault, and no title
-        header = sample[first - 1] if first and len(sample[first - 1]) == width else []
+        is_headed = first and len(sample[first - 1]) == width and sample[first - 1][-1]
+        header = sample[first - 1] if is_headed else []
     else:
         raise table.fault(0, "no row has two numbers. See --delimiter.")
     if first == len(table.rows):
         raise table.fault(first - 1, "no city follows the header")
     return header, table.only(slice(first, None))
+
+
+def _has_a_value(row: list[str]) -> bool:
+    """Or a mark for one that is missing, such as #N/A."""
+    return any(is_value(cell) or (cell and is_missing(cell)) for cell in row)
 
 
 def _unhashed(row: Row, delimiter: str) -> list[str]:
@@ -147,7 +149,7 @@ def find_column(table: Cells, header: list[str], wanted: str | int) -> int:
 def _named_columns(
     table: Cells, header: list[str], chosen: list[int], metric: str | None
 ) -> tuple[list[int], str] | None:
-    """The columns and the metric, if the headings tell them. Latitude comes first."""
+    """The columns and the metric, if the headings tell them. Latitude, or x, comes first."""
     kinds = coordinate_columns(
         [c if not chosen or k in chosen else "" for k, c in enumerate(header)]
     )
@@ -164,7 +166,7 @@ def _named_columns(
     columns = [axis[0] for axis in axes]
     if len(columns) < len(chosen):
         return None
-    return columns[1::-1] if metric == "great-circle" != usual else columns, metric or usual
+    return columns[:2] if metric == "great-circle" else columns, usual
 
 
 def _holds_numbers(body: Cells, column: int, test: Callable[[str], object] = is_number) -> bool:
@@ -180,7 +182,7 @@ def _counts_rows(body: Cells, column: int) -> bool:
     )
 
 
-def _numeric_columns(body: Cells, header: list[str], warn: Warn) -> list[int]:
+def _numeric_columns(body: Cells, header: list[str]) -> list[int]:
     width = min(max(map(len, body.rows[:SAMPLE])), SAMPLE)
     ids = columns_for("id", header)
     columns = [k for k in range(width) if _holds_numbers(body, k) and k not in ids]
@@ -190,13 +192,9 @@ def _numeric_columns(body: Cells, header: list[str], warn: Warn) -> list[int]:
         row[k : k + 1] == ("0",) for row, k in zip(body.rows, columns, strict=True)
     )
     if len(columns) == 3 and _counts_rows(body, columns[0]) and not may_be_matrix:
-        numbers = ",".join(str(k + 1) for k in columns)
-        warn(
-            f"{body.path}: column {columns[0] + 1} counts the rows, and is read as ids. "
-            f"If it is a coordinate, pass --columns {numbers}."
-        )
-        return columns[1:]
-    if len(columns) != 2 or may_be_matrix:
+        columns = columns[1:]
+    quantities = {*columns_for("cost", header), *columns_for("quantity", header)}
+    if len(columns) != 2 or may_be_matrix or quantities & set(columns):
         raise InputError(
             f"{body.path}: has {len(columns)} columns of numbers, and no heading such as x and y "
             "or lat and lon. Choose with --columns, or pass --matrix for a table of distances, "
@@ -205,24 +203,20 @@ def _numeric_columns(body: Cells, header: list[str], warn: Warn) -> list[int]:
     return columns
 
 
+def _is_remark(row: Row) -> bool:
+    return row[0][:1] == "#" and not is_missing(row[0])
+
+
 def _without_comments(body: Cells, columns: list[int]) -> Cells:
-    """A row that starts with # is a comment, unless that is its name and it has coordinates."""
-    comments = {
-        k
-        for k, row in enumerate(body.rows)
-        if row[0][:1] == "#"
-        and (
-            row[0] == "#" or not all(c < len(row) and count_values(row[c : c + 1]) for c in columns)
-        )
-    }
-    if not comments:
-        return body
-    kept = [k for k in range(len(body.rows)) if k not in comments]
-    if not kept:
-        raise body.fault(0, "there are only comments, and no city")
-    return dataclasses.replace(
-        body, rows=[body.rows[k] for k in kept], lines=[body.lines[k] for k in kept]
-    )
+    """A row that starts with # is a comment, unless it has the cells of a stop, such as #12."""
+
+    def is_a_stop(row: Row) -> bool:
+        if row[0] == "#" or len(row) <= max(columns):
+            return False
+        return row[0][1].isdecimal() or all(count_values([row[k]]) for k in columns)
+
+    comments = {k for k, row in enumerate(body.rows) if _is_remark(row) and not is_a_stop(row)}
+    return body.without(comments) if comments else body
 
 
 def check_widths(body: Cells, header: list[str]) -> None:
@@ -239,15 +233,39 @@ def check_widths(body: Cells, header: list[str]) -> None:
 
 
 def _may_be_edges(points: Floats) -> bool:
-    """Pairs of different whole numbers, each of which comes again."""
+    """Pairs of different whole numbers, each of which comes again. A rectangle's corners do too."""
     if (points % 1).any() or (points[:, 0] == points[:, 1]).any() or len(points) < 3:
         return False
-    return bool(np.unique(points, return_counts=True)[1].min() >= 2)
+    values, counts = np.unique(points, return_counts=True)
+    return bool(counts.min() >= 2 and (len(points) > 4 or np.ptp(values) < len(values)))
 
 
-def _ends_in_a_total(body: Cells, points: Floats) -> bool:
-    called_so = re.search(r"total|sum|gesamt", " ".join(body.rows[-1]), re.IGNORECASE)
-    return bool(called_so) and len(points) > 2 and np.allclose(points[:-1].sum(axis=0), points[-1])
+def _doubt_titles(
+    above: Cells, body: Cells, axes: list[int], names: int | None, options: ReadOptions
+) -> None:
+    """A row above the table could be a stop if it has coordinates or, with no header, a name."""
+    for k, row in enumerate(above.rows):
+        if len(row) == len(body.rows[0]) and not _is_remark(row):
+            is_named = names is not None and k + 1 == len(above.rows)
+            if is_named or all(count_values(row[axis : axis + 1]) for axis in axes):
+                options.doubt(above.fault(k, "may be a stop, but stands where a title does."))
+
+
+def _doubt_totals(body: Cells, points: Floats, names: int | None, options: ReadOptions) -> None:
+    """A row that has the sum or the mean of those above, or of all others, and no stop's name."""
+    if (cities := len(points)) < 3 or not np.isfinite(points.sum()):
+        return
+    above, others = points.cumsum(axis=0) - points, points.sum(axis=0) - points
+    is_total = np.zeros(cities, bool)
+    for figures in above, others, others / (cities - 1):
+        is_total |= (abs(figures - points) <= 1e-4 * abs(points)).all(axis=1)
+    is_total[1] = False  # the second row may repeat the first
+    for k in np.flatnonzero(is_total & points.all(axis=1)).tolist():
+        row = body.rows[k]
+        is_unnamed = names is not None and not "".join(row[names : names + 1]).strip()
+        is_beyond_chance = k == cities - 1 > 3 and np.allclose(above[k], points[k], 1e-9, 0)
+        if is_unnamed or is_beyond_chance or any(map(TOTAL.match, map(str.strip, row))):
+            options.doubt(body.fault(k, "is a total of other rows, and no city. Remove it."))
 
 
 def _name_column(body: Cells, header: list[str], coordinates: list[int]) -> int | None:

@@ -1,22 +1,18 @@
 """Where a table's matrix lies: under which header, and after how many columns of labels."""
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from island_iaeda.formats.options import Warn
+from island_iaeda.errors import InputError
+from island_iaeda.formats.options import ReadOptions
 from island_iaeda.formats.readers.tables.cells import Cells, Row
 from island_iaeda.formats.readers.tables.labels import match_labels
 from island_iaeda.formats.readers.tables.numerals import is_number, read_ids
-from island_iaeda.formats.readers.tables.values import MISSING, is_value
+from island_iaeda.formats.readers.tables.values import MISSING, TOTAL, is_value
 
 MOST_LABELS = 2
 MOST_TITLES = 20
 """Columns before a row's costs, and rows above the header."""
-_TOTAL = re.compile(
-    r"(grand |row |column )?(totals?|sums?|all|summe|gesamt\w*|ergebnis|somme|totale?|合計|合计)",
-    re.IGNORECASE,
-)
 
 
 class Sides(NamedTuple):
@@ -24,6 +20,7 @@ class Sides(NamedTuple):
     across: list[str]  # the columns' labels, if there are any
     down: list[list[str]]  # each column of labels
     has_totals: bool  # in a last column
+    note: str = ""
 
 
 class _Outline(NamedTuple):
@@ -37,12 +34,12 @@ def width_of(row: Row) -> int:
     return next((k for k in range(len(row), 0, -1) if row[k - 1].strip()), 0)
 
 
-def find_sides(table: Cells, warn: Warn) -> Sides:
+def find_sides(table: Cells, options: ReadOptions) -> Sides:
     outlines = [
         _Outline((*row[:MOST_LABELS], "", "")[:MOST_LABELS], width_of(row)) for row in table.rows
     ]
     for top in range(min(MOST_TITLES, len(outlines) - 1)):
-        if sides := _matching_sides(table, outlines, top, warn):
+        if sides := _matching_sides(table, outlines, top, options):
             return sides
     return _unmatched_sides(table, outlines)
 
@@ -51,12 +48,14 @@ def _labels(outlines: list[_Outline], count: int) -> list[list[str]]:
     return [[row.start[k].strip() for row in outlines] for k in range(count)]
 
 
-def _matching_sides(table: Cells, outlines: list[_Outline], top: int, warn: Warn) -> Sides | None:
+def _matching_sides(
+    table: Cells, outlines: list[_Outline], top: int, options: ReadOptions
+) -> Sides | None:
     """If this row has the labels of the rows below, in any order, it is the header."""
     below = outlines[top + 1 :]
     header = [cell.strip() for cell in table.rows[top][: outlines[top].width]]
-    total_column = _TOTAL.fullmatch(header[-1]) is not None
-    total_row = any(_TOTAL.fullmatch(cell.strip()) for cell in below[-1].start)
+    total_column = TOTAL.fullmatch(header[-1]) is not None
+    total_row = any(TOTAL.fullmatch(cell.strip()) for cell in below[-1].start)
     if total_column and total_row and table.rows[-1][below[-1].width - 1].strip() == "0":
         total_column = total_row = False  # a city of that name, on the diagonal
     last = header[-1] if total_column else next(filter(None, below[-1].start), "")
@@ -70,17 +69,14 @@ def _matching_sides(table: Cells, outlines: list[_Outline], top: int, warn: Warn
     if all(match_labels(labels, across) is None for labels in down):
         return None
     may_be_costs = all(is_value(cell) or cell.casefold() in MISSING for cell in across)
-    if may_be_costs and not _are_ids(table.path, corner, across, body, widest, warn):
+    if may_be_costs and not _are_ids(corner, across, body, widest, options):
         return None
-    if total_row or total_column:
-        warn(
-            f"{table.path}: {last!r} is read as a total, and left out. If it is a city, rename it."
-        )
-    return Sides(body, across, down, total_column)
+    note = f"without the totals in {last!r}" if total_row or total_column else ""
+    return Sides(body, across, down, total_column, note)
 
 
 def _are_ids(
-    path: object, corner: list[str], across: list[str], body: Cells, widest: int, warn: Warn
+    corner: list[str], across: list[str], body: Cells, widest: int, options: ReadOptions
 ) -> bool:
     """A symmetric matrix with a blank diagonal also has its first row in its first column."""
     if not corner:
@@ -91,14 +87,11 @@ def _are_ids(
         return True
     if (ids := read_ids(across)) is None:
         return False
-    are_labels = bool((ids[1:] > ids[:-1]).all())
-    if not are_labels or ids[-1] > len(ids):
-        kind = "labels" if are_labels else "costs"
-        warn(
-            f"{path}: the first row and column are read as {kind}. To settle it, put a word in the "
-            "corner if they are labels, and a 0 if they are costs."
-        )
-    return are_labels
+    if (ids == range(ids[0], ids[0] + len(ids))).all() and ids[0] <= 1:
+        return True
+    cause = "the first row and column may be labels or costs. For labels, put a word in the corner."
+    options.doubt(InputError(f"{body.path}: {cause}"))
+    return False
 
 
 def _cell(row: Row, k: int) -> str:

@@ -13,6 +13,11 @@ Fault = Callable[[int, str], InputError]
 MISSING = frozenset(
     ["", "null", "na", "n/a", "#n/a", "nan", "none", "<na>", "-", "\u2013", "\u2014"]
 )
+TOTAL = re.compile(
+    r"(grand |sub|row |column )?(totals?|sums?|all|summe|gesamt\w*|ergebnis|somme|totale?|合計|合计"
+    r"|average|mean)\b",
+    re.IGNORECASE,
+)
 
 _UNIT = re.compile(
     r"\s*(.*\d)\s*(mm|cm|km|m|[uµμ]m|nm|mils?|in|inch|ft|yd|mi|miles|px|s|sec|min|h|€|\$|£)\.?\s*"
@@ -31,6 +36,11 @@ _WKT = re.compile(
 _BETWEEN = re.compile(r"\s*;\s*|,\s+|(?<=[NSns])\s+|,|\s+")
 LONGEST = 120
 """Characters. A longer cell is none of these."""
+
+
+def is_missing(cell: str) -> bool:
+    """Blank, a word such as null, or a spreadsheet's error such as #REF!."""
+    return cell.strip().casefold() in MISSING or bool(re.fullmatch(r"#[A-Z/0]+[!?]|#NV", cell))
 
 
 def is_value(cell: str) -> bool:

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from island_iaeda.arrays import Array, Floats, Longs, is_asymmetric
-from island_iaeda.errors import suggestion
-from island_iaeda.formats import gaps
+from island_iaeda.arrays import Array, Floats, Longs
+from island_iaeda.errors import InputError, suggestion
+from island_iaeda.formats import demands, gaps
 from island_iaeda.formats.contents import Edges, Found, Matrix, Points, check_size
 from island_iaeda.formats.degrees import fit_the_globe
-from island_iaeda.formats.options import OF_TABLES, ReadOptions, Warn
+from island_iaeda.formats.options import OF_TABLES, ReadOptions
 from island_iaeda.formats.readers.tsplib.edge_data import listed_edges
 from island_iaeda.formats.readers.tsplib.sections import Document, Section, parse
 from island_iaeda.formats.text import fault, quote
@@ -44,27 +44,32 @@ _SECTIONS = {
     "DISPLAY_DATA_SECTION",
     "EDGE_DATA_SECTION",
 }
-_UNDERSTOOD = re.compile(r"NAME|COMMENT|DIMENSION|TYPE|(?:EDGE|NODE|DISPLAY)_.*|.*(?:BEST|OPTIM).*")
+_HARMLESS = re.compile(
+    r"NAME|DIMENSION|TYPE|(?:EDGE|NODE|DISPLAY)_.*|.*(?:BEST|OPTIM|COMMENT|AUTHOR|DATE|SOURCE).*"
+    r"|CREAT.*|DESCRIPTION|NOTES?|REMARKS?|UNITS?|VERSION|LICEN[CS]E|SEED"
+)
 """Any other header, such as SALESMEN or CAPACITY, may change the problem."""
 
 
 def is_tsplib(text: str) -> bool:
-    keyword = r"^[^\S\n]*(?:[A-Z_]+_SECTION[\s:]*$|(?:EDGE_WEIGHT_TYPE|DIMENSION)[^\S\n]*:)"
-    return bool(re.search(keyword, text[: 2**16], re.IGNORECASE | re.MULTILINE))
+    keyword = r"[A-Z_]+_SECTION[\s:]*$|(?:EDGE_WEIGHT_TYPE|DIMENSION)[^\S\n]*:"
+    return bool(re.search(rf"(?im)^[^\S\n]*(?:{keyword})", text[: 2**16]))
 
 
-def read_tsplib(path: Path, text: str, read_options: ReadOptions, warn: Warn) -> Found:
-    read_options.refuse("a TSPLIB file", *OF_TABLES, "matrix", "directed", "weight")
+def read_tsplib(path: Path, text: str, options: ReadOptions) -> Found:
+    options.refuse("a TSPLIB file", *OF_TABLES, "matrix", "directed", "weight")
     document = parse(path, text)
-    kind = _choice(document, "TYPE", ["TSP", "ATSP", "HCP"]) if "TYPE" in document.headers else None
+    is_typed = "TYPE" in document.headers and not options.ignores("TYPE")
+    kind = _choice(document, "TYPE", ["TSP", "ATSP", "HCP"]) if is_typed else None
     for name, section in document.sections.items():
-        if name not in _SECTIONS:
-            raise fault(
-                path, section.line, f"{name} is not supported.{suggestion(name, _SECTIONS)}"
-            )
-    for key, header in document.headers.items():
-        if not _UNDERSTOOD.fullmatch(key) and (header.word != "1" or key == "CAPACITY"):
-            warn(f"{path}: this finds one tour of all cities, and does not heed {quote(key)}")
+        if name not in _SECTIONS and not options.ignores(name):
+            advice = suggestion(name, _SECTIONS) or f" To pass it over, pass --ignore {name}."
+            raise fault(path, section.line, f"{name} is not supported.{advice}")
+    others = [key for key in document.headers if not _HARMLESS.fullmatch(key)]
+    are_one = [
+        k for k in ("SALESMEN", "VEHICLES") if k in others and document.header(k).word == "1"
+    ]
+    demands.refuse(path, [key for key in others if key not in are_one], options)
     has_weights = kind != "HCP" or "EDGE_WEIGHT_TYPE" in document.headers
     metric = Metric[
         _choice(document, "EDGE_WEIGHT_TYPE", TSPLIB_METRICS) if has_weights else "EXPLICIT"
@@ -80,12 +85,10 @@ def read_tsplib(path: Path, text: str, read_options: ReadOptions, warn: Warn) ->
     if not has_weights:
         found = _listed(name, document, cities, None, directed=False)
     elif metric is Metric.EXPLICIT:
-        found = _matrix(name, document, cities, read_options, warn)
-        if kind == "TSP" and is_asymmetric(found.numbers):
-            warn(f"{path}: says TYPE: TSP, but its matrix is asymmetric, and is solved as such")
+        found = _matrix(name, document, cities, options)
     else:
-        found = _coordinates(name, document, cities, metric, read_options)
-        _warn_of_misuse(path, found.numbers, found.metric, warn)
+        found = _coordinates(name, document, cities, metric, options)
+        _doubt_metric(path, found.numbers, found.metric, options)
     if "EDGE_DATA_SECTION" in document.sections and not isinstance(found, Edges):
         found = _listed(name, document, cities, found, directed=kind == "ATSP")
     fixed = document.sections.get("FIXED_EDGES_SECTION")
@@ -93,14 +96,16 @@ def read_tsplib(path: Path, text: str, read_options: ReadOptions, warn: Warn) ->
 
 
 def _coordinates(
-    name: str, document: Document, cities: int, metric: Metric, read_options: ReadOptions
+    name: str, document: Document, cities: int, metric: Metric, options: ReadOptions
 ) -> Points:
-    read_options.refuse("points", "no_edge")
+    options.refuse("points", "no_edge")
     section, width = document.section("NODE_COORD_SECTION"), 4 if "3D" in metric.name else 3
     points, ids = _points(section, cities, width)
-    if metric is Metric.GEO and read_options.metric == "great-circle":
+    if metric is Metric.GEO and options.metric == "great-circle":
         points = geo_degrees(points)
-    metric = REAL_METRICS[read_options.metric] if read_options.metric else metric
+    if options.lat_first is False:
+        points = points[:, ::-1].copy()
+    metric = REAL_METRICS[options.metric] if options.metric else metric
     return Points(name, points, metric, lambda k, _, why: section.fault(width * k, why), ids=ids)
 
 
@@ -117,21 +122,20 @@ def _listed(
     if weights is not None:
         metric = weights.metric if isinstance(weights, Points) else Metric.EXPLICIT
         costs = edge_lengths(metric, weights.numbers, ends).astype(float)
-    return Edges(name, ids.tolist(), ends, costs, directed, ids=ids, origin="EDGE_DATA_SECTION")
+    return Edges(name, ids.tolist(), ends, costs, directed, ids=ids, notes=("listed edges",))
 
 
-def _warn_of_misuse(path: Path, points: Floats, metric: Metric, warn: Warn) -> None:
-    if metric is Metric.GEO and not fit_the_globe(points):
-        flat = "If they are flat, pass --metric euclidean."
-        cure = "Swap the two columns." if fit_the_globe(points[:, ::-1]) else flat
-        warn(f"{path}: GEO takes a latitude and then a longitude, and these cannot be that. {cure}")
+def _doubt_metric(path: Path, points: Floats, metric: Metric, options: ReadOptions) -> None:
     spacing = np.ptp(points, axis=0).max() / len(points) ** 0.5  # if evenly spread
     is_rounded = metric.name in TSPLIB_METRICS and metric not in (Metric.GEO, Metric.GEOM)
-    if is_rounded and 0 < spacing < 1 and (points % 1).any():
-        warn(
-            f"{path}: {metric.name} rounds to whole numbers, and rounding has erased the "
-            "distances between these cities. Scale them up, or pass --metric euclidean."
-        )
+    cure = "--lon-first" if metric is Metric.GEO and fit_the_globe(points[:, ::-1]) else None
+    if metric is Metric.GEO and not fit_the_globe(points):
+        cause = "GEO takes a latitude and then a longitude, and these cannot be that"
+    elif is_rounded and 0 < spacing < 1 and (points % 1).any():
+        cause = f"{metric.name} rounds to whole numbers, which erases these cities' distances"
+    else:
+        return
+    options.doubt(InputError(f"{path}: {cause}. Pass {cure or '--metric euclidean'}."))
 
 
 def _choice(document: Document, key: str, known: Collection[str]) -> str:
@@ -191,10 +195,8 @@ def _points(section: Section, cities: int, width: int) -> tuple[Floats, Longs]:
     return rows[:, 1:].copy(), ids
 
 
-def _matrix(
-    name: str, document: Document, cities: int, read_options: ReadOptions, warn: Warn
-) -> Matrix:
-    read_options.refuse("a matrix", "metric")
+def _matrix(name: str, document: Document, cities: int, options: ReadOptions) -> Matrix:
+    options.refuse("a matrix", "metric")
     layout = _choice(document, "EDGE_WEIGHT_FORMAT", ["FULL_MATRIX", *_TRIANGLES])
     section = document.section("EDGE_WEIGHT_SECTION")
     full = layout == "FULL_MATRIX"
@@ -215,11 +217,7 @@ def _matrix(
             )
             matrix[row, columns] = matrix[columns, row] = weights
             taken += len(listed)
-    if read_options.no_edge:
-        gaps.forbid_gaps(document.path, gaps.mark_no_edge(matrix, read_options), warn)
-    np.fill_diagonal(matrix, 0)
-    if matrix.min() < 0:  # published instances have many true zeros
-        gaps.warn_of_stand_ins(document.path, matrix, read_options, warn)
+    gaps.settle(document.path, matrix, options, zeros=False)  # published ones have many
     return Matrix(
         name, matrix, lambda a, b, why: section.fault(0, f"from {a + 1} to {b + 1}, {why}")
     )

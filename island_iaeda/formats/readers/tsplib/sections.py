@@ -15,7 +15,7 @@ from island_iaeda.errors import InputError
 from island_iaeda.formats.text import fault, quote, text_blocks
 
 _KEYWORD = re.compile(
-    r"^[^\S\n]*(?:(?P<section>[A-Z_]+_SECTION|EOF)\b[^\S\n]*:?"
+    r"^[^\S\n]*(?:(?P<section>[A-Z_]+_SECTION|FIXED_EDGES|EOF)\b[^\S\n]*:?"
     r"|(?P<key>[A-Z_]+(?=[^\S\n]*[:=])|NAME|COMMENT|TYPE|DIMENSION|EDGE_WEIGHT_(?:TYPE|FORMAT))"
     r"\b[^\S\n]*[:=]?(?P<value>.*))",
     re.MULTILINE | re.IGNORECASE,
@@ -133,6 +133,7 @@ def parse(path: Path, text: str) -> Document:
     line = 1 + text.count("\n", 0, starts[0])
     for keyword, end in zip(keywords, starts[1:], strict=True):
         name, start = (keyword["section"] or keyword["key"]).upper(), keyword.end()
+        name = "FIXED_EDGES_SECTION" if name == "FIXED_EDGES" else name  # as in alb4000.hcp
         if name == "EOF":
             break
         if name != "COMMENT" and (name in document.headers or name in document.sections):

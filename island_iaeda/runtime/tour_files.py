@@ -1,0 +1,98 @@
+"""Write a run's tour where the user asked, without destroying what could not be made again.
+
+The only file that is simply replaced is one that we wrote for the same problem, with a tour that
+is no shorter. Any other is kept beside the new one.
+"""
+
+import contextlib
+from pathlib import Path
+
+import numpy as np
+
+from island_iaeda.arrays import Ints, Longs
+from island_iaeda.checkpoint.hdf5 import is_hdf5
+from island_iaeda.errors import InputError, IslandError
+from island_iaeda.formats.instances import read_instance
+from island_iaeda.formats.options import Warn
+from island_iaeda.formats.tours.reading import read_tour
+from island_iaeda.formats.tours.writing import as_file, check_format, write_tour
+from island_iaeda.problem.constraints import require_allowed
+from island_iaeda.problem.problem import Problem
+from island_iaeda.system.files import beside, has_content, set_aside
+
+
+def check_output(path: Path, problem: Problem, warn: Warn, from_checkpoint: bool) -> None:
+    """Refuse, before the search, a path that is surely a slip.
+
+    A checkpoint does not say where its instance is, so that file is known by its name.
+    """
+    if is_hdf5(path) or beside(path, ".lock").exists():
+        raise InputError(f"{path}: the tour would overwrite a checkpoint")
+    has_its_name = from_checkpoint and path.stem == problem.name and path.suffix != ".tour"
+    if has_its_name and has_content(path) and _length_written(path, problem) is None:
+        raise InputError(f"{path}: the tour would overwrite the instance")
+    check_format(path, problem, warn)
+
+
+def save_tour(path: Path, problem: Problem, tour: Ints, warn: Warn) -> None:
+    require_allowed(problem, tour)
+    try:
+        if has_content(path) and not _holds(path, problem, tour):
+            length = _length_written(path, problem)
+            if length is None:
+                set_aside(path, "something else than our tour of this instance", warn)
+            elif length < problem.tour_length(tour):
+                set_aside(path, f"a shorter tour, of length {length:.10g}", warn)
+    except OSError as error:
+        raise IslandError(f"{path}: cannot keep the old file: {error.strerror}") from None
+    write_tour(path, problem, tour)
+
+
+def rows_path(output: Path, problem: Problem) -> list[Path]:
+    """Where `--with-rows` puts the user's own rows, if there are any."""
+    has_rows = problem.source_rows and output.suffix.lower() != ".csv"
+    return [output.with_suffix(".csv")] if has_rows else []
+
+
+def renew(output: Path, checkpoint: Path, problem: Problem, tour: Ints) -> list[Path]:
+    """Bring a run's earlier tour files up to date, and return those that were.
+
+    The run's folder may have moved. Only our own longer tours are touched, since these paths come
+    from the checkpoint and not from the user.
+    """
+    renewed, length = [], problem.tour_length(tour)
+    for place in dict.fromkeys([output, checkpoint.resolve().with_name(output.name)]):
+        for path in filter(has_content, [place, *rows_path(place, problem)]):
+            if (written := _length_written(path, problem)) is not None and written > length:
+                write_tour(path, problem, tour)
+                renewed.append(path)
+    return renewed
+
+
+def _holds(path: Path, problem: Problem, tour: Ints) -> bool:
+    return path.read_text("utf-8", "replace") == as_file(path, problem, tour)
+
+
+def _length_written(path: Path, problem: Problem) -> float | None:
+    """Of the tour in a file, if the file is just what we would write for that tour."""
+    with contextlib.suppress(OSError, ValueError):
+        tour = _read_back(path, problem).astype(np.int32)
+        is_a_table = path.suffix.lower() in (".csv", ".tsv")
+        may_be_the_instance = is_a_table and (np.diff(tour) == 1).all()
+        if not may_be_the_instance and _holds(path, problem, tour):
+            return problem.tour_length(tour)
+    return None
+
+
+def _read_back(path: Path, problem: Problem) -> Longs:
+    suffix = path.suffix.lower()
+    if suffix in (".csv", ".tsv") or (problem.roads is not None and problem.degrees is None):
+        return read_tour(problem, path)
+    if suffix in (".geojson", ".gpx") and problem.degrees is not None:
+        listed, own = read_instance(path, {"as_written": True}).numbers % 360, problem.degrees % 360
+    else:  # `read_tour` would take seconds for a million cities
+        ids = path.read_bytes().partition(b"TOUR_SECTION")[2].split()[:-2]
+        listed, own = np.array(ids, float)[:, np.newaxis], problem.ids[:, np.newaxis]
+    tour = np.zeros(len(listed), np.int64)
+    tour[np.lexsort(listed.T)] = np.lexsort(own.T)
+    return problem.as_tour(tour)
