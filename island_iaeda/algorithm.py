@@ -7,6 +7,7 @@ from enum import Enum, auto
 from typing import Any, NamedTuple, Protocol
 
 from island_iaeda.arrays import Array, Ints, Longs
+from island_iaeda.deadline import NEVER, Deadline
 from island_iaeda.errors import InputError
 from island_iaeda.settings import Limits
 
@@ -21,6 +22,7 @@ class Budget(NamedTuple):
     apart: bool = False  # whether islands keep their elites to themselves
     merges: bool = False  # whether the run ends once the user's tours are recombined
     resumes: bool = False  # whether `restore` follows, so that a new island need seed nothing
+    deadline: Deadline = NEVER
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from island_iaeda.jit import kernel, unsigned
 from island_iaeda.jit.simd import ROW, find_in_row
 from island_iaeda.problem.candidates import CANDIDATES
 from island_iaeda.problem.graph import Graph, fixed_edges, is_fixed
-from island_iaeda.problem.metrics import WRONG_WAY, Metric, measure
+from island_iaeda.problem.metrics import WRONG_WAY, is_directed, measure
 
 SPAN = 6
 NODE_WIDTH = 0.7
@@ -123,7 +123,7 @@ def _list_edges(neighbours: Ints, edges: Ints) -> int:
 
 
 def _spans(graph: Graph) -> Floats:
-    first = 1 if graph.distances.metric == Metric.DIRECTED else 0  # which may be the node's twin
+    first = 1 if is_directed(graph.distances) else 0  # which may be the node's twin
     last = np.minimum((graph.neighbours != NONE).sum(axis=1) - 1, SPAN)
     spans = graph.costs[np.arange(len(last)), last] - graph.costs[:, first]
     return spans.clip(0) / 2**graph.shift

@@ -11,10 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from island_iaeda.arrays import NONE, Ints, Longs, ints
+from island_iaeda.deadline import NEVER, Deadline
 from island_iaeda.jit import inline, kernel
 
 _FAR = 2**61
-ROWS_A_CALL = 50
+ROWS_A_CALL = 10
 
 
 class Assignment(NamedTuple):
@@ -32,13 +33,15 @@ class Paths(NamedTuple):
     columns: Ints  # those that are not settled come first
 
 
-def assign(matrix: Longs) -> Assignment:
-    """With no city its own successor. There must be at least two."""
+def assign(matrix: Longs, deadline: Deadline = NEVER) -> Assignment | None:
+    """With no city its own successor. There must be at least two. None if time runs out."""
     cities = len(matrix)
     found = Assignment(*ints(2, cities, fill=NONE), *np.zeros((2, cities), np.int64))
     paths = Paths(np.zeros(cities, np.int64), ints(cities), ints(cities))
     for first in range(0, cities, ROWS_A_CALL):  # so that a signal is heard
         _augment(matrix, found, paths, first, min(first + ROWS_A_CALL, cities))
+        if deadline.has_passed():
+            return None
     return found
 
 

@@ -20,7 +20,8 @@ MOST_NODES = 202
 PRECISION = 64
 FORCE = 2**59
 """Added to an excluded edge's weight, and taken from a required one's."""
-LARGEST_PRICE = 2**52
+ALL_PRICES = 2**57
+"""The most that the sizes of all prices may add up to."""
 DEPTH_A_NODE = 4
 ROOT_TREES, BRANCH_TREES = 200, 15
 
@@ -39,7 +40,8 @@ class Search(NamedTuple):
     figures: Longs  # by the names below
 
 
-UPPER, TREES_LEFT = range(2)
+UPPER, TREES_LEFT, UNIT, TOLERANCE = range(4)
+"""UNIT is the units of price in one of cost. A gain under TOLERANCE of those does not count."""
 
 
 class Outcome(NamedTuple):
@@ -48,15 +50,18 @@ class Outcome(NamedTuple):
     proven: bool
 
 
-def branch_and_bound(graph: Graph, upper: int, pairs: int) -> Outcome:
+def branch_and_bound(
+    graph: Graph, upper: int, pairs: int, unit: int = PRECISION, tolerance: int = PRECISION
+) -> Outcome:
     """From the cost of a known tour. `pairs` is the work allowed, at about a nanosecond each."""
     nodes = len(graph.neighbours)
     if nodes <= 3:
         return Outcome(upper, None, True)
-    depths, figures = DEPTH_A_NODE * nodes, np.array([upper, pairs // nodes**2 + 1])
+    depths, most = DEPTH_A_NODE * nodes, ALL_PRICES // nodes
+    figures = np.array([upper, pairs // nodes**2 + 1, unit, tolerance])
     costs, forces = np.zeros((2, nodes, nodes), np.int64)
     prices, keys = np.zeros((depths, nodes), np.int64), np.zeros(nodes, np.int64)
-    prices[0] = (graph.prices * (PRECISION / 2**graph.shift)).clip(-LARGEST_PRICE, LARGEST_PRICE)
+    prices[0] = (graph.prices * (unit / 2**graph.shift)).clip(-most, most)
     edges, best_edges, outside = ints(3, nodes, 2)
     set_at, branches = ints(nodes, nodes, fill=NONE), ints(depths, 3)
     proven = _explore(
@@ -143,14 +148,15 @@ def _is_settled(search: Search, depth: int) -> bool:
         search.degrees,
         BRANCH_TREES if depth else ROOT_TREES,
     )
+    unit, most = search.figures[UNIT], ALL_PRICES // len(prices)
     for tree in range(trees):
         value, squares = _one_tree(search, prices), 0
-        if value > (search.figures[UPPER] - 1) * PRECISION:
+        if value > search.figures[UPPER] * unit - search.figures[TOLERANCE]:
             return True
         for node in range(len(prices)):
             squares += (degrees[node] - 2) ** 2
         if squares == 0:  # the 1-tree is a tour
-            search.figures[UPPER] = value // PRECISION
+            search.figures[UPPER] = value // unit
             for k in range(len(prices)):
                 search.best_edges[k, 0], search.best_edges[k, 1] = (
                     search.edges[k, 0],
@@ -158,11 +164,9 @@ def _is_settled(search: Search, depth: int) -> bool:
                 )
             return True
         rate = 1.5 * (1 - (tree + 1) / trees) ** (1 if depth else 2)
-        step = int(rate * (search.figures[UPPER] * PRECISION - value) / squares)
+        step = int(rate * (search.figures[UPPER] * unit - value) / squares)
         for node in range(len(prices)):
-            prices[node] = min(
-                max(prices[node] + step * (degrees[node] - 2), -LARGEST_PRICE), LARGEST_PRICE
-            )
+            prices[node] = min(max(prices[node] + step * (degrees[node] - 2), -most), most)
     return False
 
 
@@ -218,7 +222,7 @@ def _load(graph: Graph, search: Search) -> None:
             if cost(graph, a, b) == WRONG_WAY:
                 _force(search, a, b, FORCE, 0)
             else:
-                search.costs[a, b] = search.costs[b, a] = cost(graph, a, b) * PRECISION
+                search.costs[a, b] = search.costs[b, a] = cost(graph, a, b) * search.figures[UNIT]
     for a in range(len(graph.fixed)):
         for b in graph.fixed[a]:
             if b > a:

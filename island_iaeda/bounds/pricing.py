@@ -4,6 +4,8 @@ Prices change no tour's rank. But at good prices an edge is cheap only if good t
 seeds are better, and Lin-Kernighan and the joins of subtours give up sooner on what cannot gain.
 """
 
+import time
+
 import numpy as np
 
 from island_iaeda.arrays import NONE, Array, Floats, Ints, ints
@@ -12,13 +14,20 @@ from island_iaeda.bounds.ascent import Ascent
 from island_iaeda.bounds.assignment import assign
 from island_iaeda.bounds.branching import MOST_NODES
 from island_iaeda.bounds.one_tree import AllPairs, in_units_of_price
+from island_iaeda.bounds.sparse_assignment import Arcs, assign_arcs
+from island_iaeda.deadline import NEVER, Deadline
 from island_iaeda.jit.random import new_random
 from island_iaeda.jit.simd import ROW
-from island_iaeda.problem.candidates import CANDIDATES, nearest_in_matrix
+from island_iaeda.problem.candidates import (
+    CANDIDATES,
+    listed_edges,
+    nearest_in_matrix,
+    nearest_listed,
+)
 from island_iaeda.problem.canonical import Canonical
 from island_iaeda.problem.construction import nearest_neighbour_tour
-from island_iaeda.problem.graph import Graph, Layout, build_graph
-from island_iaeda.problem.metrics import Metric
+from island_iaeda.problem.graph import Graph, Layout, build_graph, renumbered
+from island_iaeda.problem.metrics import Distances, is_directed, is_listed
 from island_iaeda.system.mpi import Communicator
 
 FIRST_RATE, LAST_RATE = 0.5, 0.01
@@ -33,6 +42,10 @@ TIME_SHARE = 0.04
 CALLS = 10
 """So that a signal is heard. The prices are the mean of the last."""
 
+MATRIX_SHARE = 0.6
+"""The most of the time left that a matrix's prices may take. Without them its tours are poor."""
+SECONDS_A_PAIR, PASSES_AN_ASCENT = 4e-9, 10
+"""The usual time of a pass over all pairs of a matrix's nodes, and of an ascent in such passes."""
 MATRIX_ASCENTS, MATRIX_STEPS = 2, 200
 TOURS = 16
 """Their edges join each ascent of a matrix. Candidates alone seldom hold a tour of clusters, and
@@ -41,14 +54,17 @@ BY_ALPHA = 5
 """Candidates. The rest are the cheapest, since alpha alone fails on clusters."""
 
 
-def add_prices(canonical: Canonical, layout: Layout, time_limit: float | None) -> Layout:
+def add_prices(
+    canonical: Canonical, layout: Layout, time_limit: float | None, deadline: Deadline = NEVER
+) -> Layout:
     """A small problem is solved sooner than it is priced."""
-    if canonical.distances.metric == Metric.DIRECTED:
-        layout = _by_assignment(canonical, layout)
+    deadline = deadline.share(MATRIX_SHARE)
+    if is_directed(canonical.distances):
+        layout = _by_assignment(canonical, layout, deadline)
     if canonical.nodes <= MOST_NODES:
         return layout
     if not len(canonical.distances.points):
-        return _priced_matrix(canonical, layout)
+        return _priced_matrix(canonical, layout, deadline)
     if not (steps := affordable_steps(canonical.nodes, 1, time_limit)):
         return layout
     graph = build_graph(canonical, layout)
@@ -77,22 +93,48 @@ def climbed(graph: Graph, ascent: Ascent, steps: int) -> Floats:
     return prices
 
 
-def _by_assignment(canonical: Canonical, layout: Layout) -> Layout:
+def _by_assignment(canonical: Canonical, layout: Layout, deadline: Deadline) -> Layout:
     """Priced costs become the assignment problem's reduced costs."""
-    found = assign(canonical.distances.matrix)
+    distances = renumbered(canonical.distances, layout.original)
+    if is_listed(distances):
+        found = assign_arcs(_arcs(distances, canonical.problem.open), deadline)
+    else:  # choosing the candidates takes a pass too
+        in_time = Deadline(deadline.at - SECONDS_A_PAIR * canonical.nodes**2)
+        found = assign(distances.matrix, in_time)
+    if found is None:
+        return layout
     prices = -np.column_stack([found.column_duals, found.row_duals]).ravel()
     chosen = np.column_stack([2 * found.predecessors + 1, 2 * found.successors]).ravel()
     twins = np.arange(canonical.nodes) ^ 1
-    neighbours = _merged(
-        twins[:, np.newaxis], chosen[:, np.newaxis], nearest_in_matrix(canonical.distances, prices)
-    )
+    nearest = (nearest_listed if is_listed(distances) else nearest_in_matrix)(distances, prices)
+    others = [layout.neighbours] if is_listed(distances) else []  # these have the dummy city
+    neighbours = _merged(twins[:, np.newaxis], chosen[:, np.newaxis], nearest, *others)
     return repriced(canonical, layout._replace(neighbours=neighbours), prices.astype(float))
 
 
-def _priced_matrix(canonical: Canonical, layout: Layout) -> Layout:
+def _arcs(distances: Distances, has_dummy: bool) -> Arcs:
+    """From city to city. An open path's dummy city comes last, with a free arc to and from each."""
+    starts, others, costs = listed_edges(distances)
+    nodes = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+    is_arc, cities = (nodes % 2 == 1) & (others != nodes - 1), len(starts) // 2
+    tails, heads, costs = nodes[is_arc] // 2, others[is_arc] // 2, costs[is_arc]
+    if has_dummy:
+        every, dummy = np.arange(cities), np.full(cities, cities)
+        tails, heads = np.concatenate([tails, every, dummy]), np.concatenate([heads, dummy, every])
+        costs, cities = np.pad(costs, (0, 2 * cities)), cities + 1
+    order = np.argsort(tails, kind="stable")
+    firsts = np.searchsorted(tails[order], np.arange(cities + 1))
+    return Arcs(firsts.astype(np.int32), heads[order].astype(np.int32), costs[order])
+
+
+def _priced_matrix(canonical: Canonical, layout: Layout, deadline: Deadline) -> Layout:
+    seconds = PASSES_AN_ASCENT * SECONDS_A_PAIR * canonical.nodes**2
+    if seconds > deadline.seconds_left():
+        return layout
     graph = build_graph(canonical, layout)
     all_pairs, random, added = AllPairs(graph, Communicator()), new_random(0), []
     for _ in range(MATRIX_ASCENTS):
+        started = time.monotonic()
         tours = np.array([nearest_neighbour_tour(graph, random) for _ in range(TOURS)])
         added.append(np.column_stack([tours.ravel(), np.roll(tours, -1, axis=1).ravel()]))
         ascent = Ascent(graph)
@@ -103,6 +145,8 @@ def _priced_matrix(canonical: Canonical, layout: Layout) -> Layout:
         by_alpha = alpha_nearest(build_graph(canonical, layout), tree.edges)[:, :BY_ALPHA]
         cheapest = nearest_in_matrix(canonical.distances, np.rint(layout.prices).astype(np.int64))
         graph = build_graph(canonical, layout._replace(neighbours=_merged(by_alpha, cheapest)))
+        if time.monotonic() - started > deadline.seconds_left():
+            break
     return layout._replace(neighbours=graph.neighbours)
 
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from island_iaeda.arrays import NONE, Ints, Longs, ints
 from island_iaeda.bounds.augmenting import ARC, FAR, PREDECESSOR, Arcs, augment, candidate_arcs
+from island_iaeda.deadline import NEVER, Deadline
 from island_iaeda.jit import inline, kernel
 from island_iaeda.problem.graph import Graph
 
@@ -34,13 +35,15 @@ class Tree(NamedTuple):
     successors: Ints  # of the best tour
 
 
-def tour_from_assignment(graph: Graph) -> Ints | None:
+def tour_from_assignment(graph: Graph, deadline: Deadline = NEVER) -> Ints | None:
     """As nodes, if it finds one."""
     arcs, cities = candidate_arcs(graph), len(graph.neighbours) // 2
     assignments, branches = np.zeros((DEPTH, 4, cities), np.int64), np.zeros((DEPTH, 4), np.int64)
     assignments[0, PREDECESSOR] = NONE
     tree = Tree(assignments, ints(DEPTH, cities), branches, ints(cities), ints(cities, fill=NONE))
-    _deepen(arcs, tree, min(WORK_A_PAIR * cities**2, MOST_WORK))
+    _deepen(
+        arcs, tree, int(min(WORK_A_PAIR * cities**2, MOST_WORK, 1e9 * deadline.seconds_left() / 2))
+    )
     if tree.successors[0] == NONE:
         return None
     tour, successors = [0], tree.successors.tolist()

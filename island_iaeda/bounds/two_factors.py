@@ -8,16 +8,17 @@ Source: Dantzig, Fulkerson and Johnson (1954); the patching of Karp (1979).
 """
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from island_iaeda.arrays import NONE, Array, Ints, Longs
+from island_iaeda.bounds.programs import Row, minimise
+from island_iaeda.deadline import NEVER, Deadline
 from island_iaeda.problem.graph import Graph, is_fixed
 from island_iaeda.problem.metrics import measure
 
 CITIES = range(1000, 4001)
-"""Fewer are solved sooner than scipy is imported. More would keep a signal waiting."""
+"""Fewer are solved sooner by a population. More would keep a signal waiting."""
 PIVOTS_A_CITY = 8
 MOST_FRACTIONAL, MOST_CYCLES = 300, 30
 """With more edges or cycles than this in the way, the 2-factors are far from any tour."""
@@ -26,28 +27,25 @@ FREE_EDGES, SHORT_CYCLE = 1.3, 20
 NOISE = 0.02
 """Of the greatest of those reduced costs. Without it, the same long cycles return."""
 TRIES = 8
-EFFORT = {"node_limit": 20, "mip_rel_gap": 5e-4}
+EFFORT = {"mip_max_nodes": 20, "mip_rel_gap": 5e-4}
 
 
-def tours_from_two_factors(graph: Graph) -> Iterator[Ints]:
+def tours_from_two_factors(graph: Graph, deadline: Deadline = NEVER) -> Iterator[Ints]:
     """A few, or none."""
-    from scipy.optimize import LinearConstraint, milp
-
     cities, edges = len(graph.neighbours), _candidate_edges(graph)
-    degrees, fixed = _incidence(edges, cities), is_fixed(graph, *edges.T)
-    if (relaxed := _relaxed(graph, edges, degrees, fixed)) is None:
+    rows, fixed = _degree_rows(edges, cities), is_fixed(graph, *edges.T)
+    if (relaxed := _relaxed(graph, edges, rows, fixed, deadline)) is None:
         return
     values, reduced = relaxed
     threshold = np.sort(abs(reduced))[min(int(FREE_EDGES * cities), len(edges) - 1)]
     is_free, random = abs(reduced) <= threshold, np.random.default_rng(0)
-    rows = [LinearConstraint(degrees, 2, 2)]
     if is_free.sum() > 2 * FREE_EDGES * cities:  # so many ties settle too little
         return
     for _ in range(TRIES):
         costs = random.normal(reduced, NOISE * threshold)
         bounds = np.where(is_free, fixed, values), np.where(is_free, 1, values)
-        found = milp(costs, integrality=1, bounds=bounds, constraints=rows, options=dict(EFFORT))
-        if found.x is None or len(cycles := _cycles(edges[found.x > 0.5])) > MOST_CYCLES:
+        found = minimise(costs, bounds, rows, deadline, whole=True, **EFFORT)
+        if found is None or len(cycles := _cycles(edges[found.values > 0.5])) > MOST_CYCLES:
             return
         if (tour := _patched(graph, cycles)) is not None:
             yield tour
@@ -55,7 +53,7 @@ def tours_from_two_factors(graph: Graph) -> Iterator[Ints]:
             return
         for cycle in cycles[1:]:
             ends_in_it = np.isin(edges, cycle).sum(axis=1)
-            rows.append(LinearConstraint(ends_in_it == 1, 2))
+            rows.append(Row(np.flatnonzero(ends_in_it == 1), 2, np.inf))
             is_free |= (ends_in_it > 0) & (len(cycle) <= SHORT_CYCLE)
 
 
@@ -71,29 +69,22 @@ def _priced(graph: Graph, a: Array, b: Array) -> Array:
     return measure(graph.distances, a, b) + (graph.prices[a] + graph.prices[b]) / 2**graph.shift
 
 
-def _incidence(edges: Longs, cities: int) -> Any:
-    from scipy.sparse import csc_array
+def _degree_rows(edges: Longs, cities: int) -> list[Row]:
+    order = np.argsort(edges.ravel(), kind="stable")
+    ends = np.searchsorted(edges.ravel()[order], np.arange(1, cities))
+    return [Row(columns, 2, 2) for columns in np.split(order // 2, ends)]
 
-    starts = np.arange(0, edges.size + 1, 2)
-    return csc_array((np.ones(edges.size), edges.ravel(), starts), (cities, len(edges)))
 
-
-def _relaxed(graph: Graph, edges: Longs, degrees: Any, fixed: Array) -> tuple[Array, Array] | None:
+def _relaxed(
+    graph: Graph, edges: Longs, rows: list[Row], fixed: Array, deadline: Deadline
+) -> tuple[Array, Array] | None:
     """The linear program's values, rounded, and its reduced costs."""
-    from scipy.optimize import linprog
-
-    cities, costs = len(graph.neighbours), _priced(graph, *edges.T)
-    found = linprog(
-        costs,
-        A_eq=degrees,
-        b_eq=np.full(cities, 2),
-        bounds=np.column_stack([fixed, np.ones(len(edges))]),
-        method="highs-ds",
-        options={"presolve": False, "maxiter": PIVOTS_A_CITY * cities},
-    )
-    if not found.success or (abs(found.x - 0.5) < 0.25).sum() > MOST_FRACTIONAL:
+    costs, bounds = _priced(graph, *edges.T), (fixed, np.ones(len(edges)))
+    pivots = PIVOTS_A_CITY * len(rows)
+    found = minimise(costs, bounds, rows, deadline, presolve="off", simplex_iteration_limit=pivots)
+    if found is None or (abs(found.values - 0.5) < 0.25).sum() > MOST_FRACTIONAL:
         return None
-    return found.x.round(), costs - found.eqlin.marginals[edges].sum(axis=1)
+    return found.values.round(), found.reduced_costs
 
 
 def _cycles(edges: Longs) -> list[Ints]:

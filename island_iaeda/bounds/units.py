@@ -1,14 +1,16 @@
 """From a bound on canonical costs to one on the user's lengths, allowing for all rounding."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
 
-from island_iaeda.arrays import row_blocks
+from island_iaeda.arrays import Array
 from island_iaeda.problem.canonical import Canonical
 from island_iaeda.problem.metrics import Metric
+from island_iaeda.problem.scaling import reduced_blocks
 
-ROUNDING = 0.51
+ROUNDING, MIXED_ROUNDING = 0.51, 1.0
 """Of an edge's cost: half a unit, and a margin for the floats that it was made from."""
 FLOAT_ERROR, ARC_ERROR = 1e-12, 2e-8
 """Relative. The arc sine is coarse near the antipodes."""
@@ -16,42 +18,71 @@ FLOAT_ERROR, ARC_ERROR = 1e-12, 2e-8
 
 class Units:
     def __init__(self, canonical: Canonical) -> None:
-        self._canonical, problem = canonical, canonical.problem
+        self._canonical, problem, scaling = canonical, canonical.problem, canonical.scaling
         self._error = ARC_ERROR if problem.metric is Metric.GREAT_CIRCLE else FLOAT_ERROR
-        self._rounding = ROUNDING * problem.cities / canonical.scale
-        self._least, self._excess, self._whole = 0.0, 0.0, False
+        self._rounding = (MIXED_ROUNDING if scaling.is_mixed else ROUNDING) / scaling.scale
+        self._has_negatives, self._excess, self.is_whole = False, 0.0, canonical.exact
         if problem.metric is Metric.EXPLICIT and not canonical.exact:
             self._survey_matrix()
+        if self.is_whole and scaling.is_mixed and scaling.scale == 1:  # so no cost was rounded
+            self._rounding = self._error = 0.0
+        if not self.is_whole or scaling.reduction.error() > 2:  # floats hold small whole numbers
+            self._rounding += scaling.reduction.error()
 
     def _survey_matrix(self) -> None:
         """Scaling squeezes huge entries, so a negative one may cost more than it should.
 
         A tour leaves each city once, so it gains at most each row's worst excess.
         """
-        canonical, self._whole = self._canonical, True
+        canonical, self.is_whole = self._canonical, True
         matrix = canonical.problem.numbers
-        for rows in row_blocks(*matrix.shape):
-            block, costs = matrix[rows], canonical.distances.matrix[rows, : len(matrix)]
-            excess = costs / canonical.scale - block - ROUNDING / canonical.scale
+        for rows, block in reduced_blocks(matrix, canonical.scaling.reduction):
+            costs = canonical.distances.matrix[rows, : len(matrix)]
+            excess = costs / canonical.scale - block - self._rounding
             self._excess += float(excess.max(axis=1, initial=0).sum()) * (1 + FLOAT_ERROR)
-            self._whole &= bool((block == np.rint(block)).all())
-            self._least = -math.inf if block.min() < 0 else self._least
+            self.is_whole &= bool((matrix[rows] == np.rint(matrix[rows])).all())
+            self._has_negatives |= bool(matrix[rows].min() < 0)
 
     def lower_bound(self, cost: int) -> float:
         """Infinite if every tour takes a forbidden edge."""
-        length = self._canonical.length(cost)
-        if self._canonical.exact or length == math.inf:
-            return length
-        bound = max(length - self._slack(length) - self._excess, self._least)
-        return math.ceil(bound) if self._whole else bound
+        if self._canonical.exact or cost > self._canonical.longest:
+            return self._canonical.length(cost)
+        bound = self._length(cost, -1)
+        if bound < 0 and not self._has_negatives:
+            bound = Fraction(0)
+        if self.is_whole and (
+            self._canonical.problem.numbers.dtype.kind == "i" or abs(bound) <= 2**53
+        ):
+            return math.ceil(bound)
+        return float(bound) if float(bound) <= bound else math.nextafter(float(bound), -math.inf)
 
-    def meets(self, length: float, bound: float) -> bool:
-        """Real lengths can be proven optimal only to the precision that the search has."""
-        exact = self._canonical.exact or self._whole or length == math.inf
-        return length <= (bound if exact else bound + 2 * self._slack(length))
+    def proves(self, cost: int, tour: Array) -> bool:
+        """Whether this bound shows, in exact arithmetic, that no tour is shorter than this one."""
+        problem = self._canonical.problem
+        lengths = problem.edge_lengths(problem.edges(tour))
+        if cost > self._canonical.longest or np.isinf(lengths).any():
+            return cost > self._canonical.longest
+        if not self.is_whole:
+            return not lengths.any() and not self._has_negatives
+        bound = cost if self._canonical.exact else math.ceil(self._length(cost, -1))
+        return sum(map(int, lengths.tolist())) <= bound
 
-    def _slack(self, length: float) -> float:
-        return self._rounding + self._error * abs(length)
+    def nearly_proves(self, cost: int, length: float) -> bool:
+        """Whether only rounding stands between this bound and a tour of this length."""
+        if self._canonical.exact or cost > self._canonical.longest:
+            return length <= self._canonical.length(cost)
+        return length <= math.nextafter(float(self._length(cost, +1)), math.inf)
+
+    def _length(self, cost: int, side: int) -> Fraction:
+        """The least (-1) or the most (+1) that a tour of this cost can measure."""
+        canonical = self._canonical
+        slack = self._rounding * canonical.problem.cities + self._error * abs(
+            cost / canonical.scale
+        )
+        reduced = Fraction(cost) / Fraction(canonical.scale) + Fraction(
+            side * (slack + self._excess)
+        )
+        return canonical.scaling.reduction.length(reduced)
 
 
 def proven_gap_percent(length: float, bound: float | None) -> float | None:

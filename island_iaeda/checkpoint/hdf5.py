@@ -20,10 +20,10 @@ from island_iaeda.arrays import Array, Ints
 from island_iaeda.bounds.held_karp import NO_BOUND, BoundState
 from island_iaeda.checkpoint.schema import ATTRIBUTES, DATASETS, FORMAT, FORMAT_VERSION, require
 from island_iaeda.errors import InputError
+from island_iaeda.problem.canonical import mixes_scales
 from island_iaeda.problem.graph import Layout
 from island_iaeda.problem.metrics import Metric
 from island_iaeda.problem.problem import Problem
-from island_iaeda.problem.scaling import has_wide_range
 from island_iaeda.problem.source_rows import SourceRows
 from island_iaeda.settings import Limits, Settings
 from island_iaeda.system.files import deferring_errors
@@ -219,10 +219,11 @@ class Reader:
         prices = self.rows("layout/prices") if self.version > 1 else np.zeros(len(original))
         if "bound" in self._file:
             bound = BoundState(**self._attributes("bound"), prices=self.rows("bound/prices"))
-        if self.version < 3 and has_wide_range(problem):  # its costs had another scale
+        run = self._attributes("run")
+        if self.version < 4 and mixes_scales(problem):  # its costs had another scale
+            run |= {"proven_optimal": False}
             prices = np.zeros(len(original))
             bound = bound and BoundState(NO_BOUND, 0, prices)
-        run = self._attributes("run")
         return Head(
             problem,
             Layout(original, self.rows("layout/neighbours"), prices),

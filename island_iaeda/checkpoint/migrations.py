@@ -8,7 +8,8 @@ from island_iaeda.immune.tours.packing import pack_without_candidates
 from island_iaeda.settings import DEFAULT_ALGORITHM
 
 
-def migrate(state: State, version: int, algorithm: str) -> None:
+def migrate(state: State, version: int, algorithm: str, is_mixed: bool) -> None:
+    """`is_mixed` says whether the problem's numbers mix scales."""
     if version < 2 and algorithm == DEFAULT_ALGORITHM:
         _add_regions(state)
     if version < 3 and algorithm == DEFAULT_ALGORITHM:
@@ -16,6 +17,14 @@ def migrate(state: State, version: int, algorithm: str) -> None:
         _pack_private_arrays(state)
     if version < 3:
         state.private["history"] = with_no_spread(state.private["history"])
+    if version < 4 and is_mixed and algorithm == DEFAULT_ALGORITHM:
+        _forget_costs(state)
+
+
+def _forget_costs(state: State) -> None:
+    """Before format 4 such costs were coarser, so what was proven or confirmed in them is void."""
+    for name in "proof", "best", "confirmations", "length_before", "stalls":
+        state.shared[name] = np.zeros_like(state.shared[name])
 
 
 def with_no_spread(history: Floats) -> Floats:

@@ -5,7 +5,7 @@ needs a new FORMAT_VERSION, and a step in `migrations.py`.
 """
 
 FORMAT = "island-iaeda checkpoint"
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 _IMMUNE_SCHEDULE = """phase number size generations hottest progress first_generation
 steered_generation joining_generation started steered cells_agree regions region by_the_clock

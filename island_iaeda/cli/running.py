@@ -73,10 +73,10 @@ def rehearse_on_rank_0(invocation: Invocation, instance: str, job: Job, as_json:
             setup = rehearse(instance, job, ranks := planned_ranks(), Warnings().warning)
             files = [str(path) for path in (job.output, job.checkpoint) if path]
             verb = f"resume at {setup.earlier_seconds:.0f} s" if setup.earlier_islands else "run"
+            islands = counted(setup.settings.islands or ranks, "island")
             lines = [
                 f"read {setup.problem.describe()}",
-                f"would {verb}: {setup.settings.algorithm}, "
-                f"{counted(setup.settings.islands or ranks, 'island')} on {counted(ranks, 'rank')}, "
+                f"would {verb}: {setup.settings.algorithm}, {islands} on {counted(ranks, 'rank')}, "
                 f"{describe_limits(setup.limits)}",
                 f"would write {' and '.join(files) or 'the tour to no named file'}",
             ]

@@ -14,6 +14,7 @@ import numpy as np
 from island_iaeda.algorithm import Activity, Budget, Exchange, State, is_due, range_of, share_of
 from island_iaeda.arrays import Ints, Longs, ints
 from island_iaeda.bounds.ascent import Ascent
+from island_iaeda.deadline import Deadline
 from island_iaeda.immune import codec, proving
 from island_iaeda.immune.operators.effort import Costs, effort_at, kind_of_costs
 from island_iaeda.immune.operators.maturation import Effort
@@ -49,6 +50,9 @@ MEMORY_SEEDS = 40
 """The memory cell gets MEMORY_KICKS a city beside each of an island's first MEMORY_SEEDS seeds, so
 that an early stop has a good tour. A run of one brief epoch needs that time for the epoch."""
 
+CELLS_SHARE = 0.1
+"""Of a time limit, for seeding a rank's memory cells. Its later islands then copy the first's."""
+
 _NO_LENGTH = 2**62
 
 
@@ -73,6 +77,11 @@ class ImmuneIsland:
         self._lender: ImmuneIsland | None = first if settings.model_interval else None
         workspace = first._memory.operators.workspace if self._lender else Workspace(graph)
         any_tour = np.arange(cities, dtype=np.int32) if budget.resumes else None
+        self._seeding_ends: Deadline = (
+            first._seeding_ends if first else budget.deadline.share(CELLS_SHARE)
+        )
+        if first and self._seeding_ends.has_passed():
+            any_tour = first._memory.tour
         self._memory = MemoryCell(Operators(workspace, self._random), any_tour)
         self._proof = Proof.UNTRIED
         proves = proving.is_worth_a_try(graph, settings, budget.limits)
@@ -86,10 +95,12 @@ class ImmuneIsland:
         population, phase = self._population, self._schedule.phase
         match phase:
             case Phase.PROVING:
-                self._proof = proving.try_exact_methods(self._graph, self._memory)
+                self._proof = proving.try_exact_methods(
+                    self._graph, self._memory, self._budget.deadline
+                )
                 return Exchange.NONE
             case Phase.BETWEEN_EPOCHS:
-                self._memory.hypermutate(min(KICKS_A_STEP, self._sizing.cities))
+                self._memory.hypermutate(min(KICKS_A_STEP, self._sizing.cities) / self._sharers)
                 self._schedule = phases.after_step(self._schedule, self._sizing)
                 return Exchange.NONE
             case Phase.MERGING:
@@ -104,9 +115,7 @@ class ImmuneIsland:
             case Phase.RECOMBINING:
                 self._recombine(self._next_turns(EXACT_CITIES_A_STEP))
             case Phase.BACKCROSSING:
-                population.backcross(
-                    self._next_turns(EXACT_CITIES_A_STEP), self._subproblem.cell.tour
-                )
+                self._backcross(self._next_turns(EXACT_CITIES_A_STEP))
         if population.turn < self._turns:
             return Exchange.NONE
         if phase is Phase.SEEDING:  # only now, so that a save before this has no changes to hold
@@ -115,12 +124,26 @@ class ImmuneIsland:
         return Exchange.MIGRANTS_AND_COUNTS
 
     def _next_turns(self, cities_a_step: int) -> slice:
-        """Under a time limit, a rank's islands share a step. Else that would change the run."""
-        sharers = 1 if self._budget.limits.time_limit is None else self._budget.a_rank
-        return self._population.next_turns(cities_a_step // sharers, self._share)
+        return self._population.next_turns(cities_a_step // self._sharers, self._share)
+
+    @property
+    def _sharers(self) -> int:
+        """The islands that share the work of a timed step.
+
+        Untimed steps keep their full size, so the tour is the same on any number of ranks.
+        """
+        return 1 if self._budget.limits.time_limit is None else self._budget.a_rank
+
+    @property
+    def _is_overdue(self) -> bool:
+        """A step on a rank of many islands can outlast the time limit. The rest then do little."""
+        return self._budget.a_rank > 1 and self._budget.deadline.has_passed()
 
     def _seed(self, size: int) -> None:
         schedule, early_seeds = self._schedule, min(size, MEMORY_SEEDS) - self._population.size
+        if self._is_overdue:
+            self._population.fill_up_to(size, self._subproblem.cell.tour)
+            return
         self._population.seed_up_to(size)
         is_brief = schedule.plan.ends_at_deadline and self._settings.population is None
         if schedule.epoch.number == 1 and early_seeds > 0 and not (is_brief or schedule.in_region):
@@ -132,6 +155,8 @@ class ImmuneIsland:
             self._begin_generation()
             if self.generation == epoch.joining_generation:
                 population.take_in(self._subproblem.cell.tour)
+        if self._is_overdue:
+            return
         if epoch.progress < apoptosis.UNTIL:
             population.renew_duplicates(turns)
         population.mature(turns, self._effort(), epoch.temperature, epoch.progress >= CONSENSUS)
@@ -141,7 +166,12 @@ class ImmuneIsland:
     def _recombine(self, turns: slice) -> None:
         if turns.start == 0:
             self._begin_generation(self._turns)
-        self._population.recombine(turns, self._effort(), self._turns)
+        if not self._is_overdue:
+            self._population.recombine(turns, self._effort(), self._turns)
+
+    def _backcross(self, turns: slice) -> None:
+        if not self._is_overdue:
+            self._population.backcross(turns, self._subproblem.cell.tour)
 
     def _begin_generation(self, breeding: int | None = None) -> None:
         self._population.shuffle(breeding)
@@ -184,7 +214,10 @@ class ImmuneIsland:
         return self._subproblem.elite()
 
     def merge_elite(self, tour: Ints) -> None:
-        self._subproblem.cell.merge(tour)
+        if self._is_overdue:
+            self._subproblem.cell.adopt(tour)
+        else:
+            self._subproblem.cell.merge(tour)
 
     def accept_elite(self, tour: Ints) -> None:
         self._memory.recall(self._subproblem.whole(tour))

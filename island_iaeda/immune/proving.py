@@ -9,12 +9,13 @@ import numpy as np
 
 from island_iaeda.arrays import Ints
 from island_iaeda.bounds.branching import Outcome, branch_and_bound
+from island_iaeda.deadline import NEVER, Deadline
 from island_iaeda.immune.planning.history import Proof
 from island_iaeda.immune.population.memory_cell import MemoryCell
 from island_iaeda.immune.population.relaxations import has_relaxation
 from island_iaeda.problem.construction import nearest_neighbour_tour
 from island_iaeda.problem.graph import Graph
-from island_iaeda.problem.metrics import Metric, tour_lengths
+from island_iaeda.problem.metrics import is_directed, tour_lengths
 from island_iaeda.settings import Limits, Settings
 
 MOST_CITIES = 101
@@ -43,14 +44,16 @@ def tiny_optimum(graph: Graph) -> tuple[Ints, int] | None:
     return (tour if shorter is None else shorter, cost) if proven else None
 
 
-def try_exact_methods(graph: Graph, memory: MemoryCell) -> Proof:
+def try_exact_methods(graph: Graph, memory: MemoryCell, deadline: Deadline = NEVER) -> Proof:
     """The memory cell gets the best tour found."""
     if optimum := tiny_optimum(graph):
         memory.recall(optimum[0])
         return Proof.FOUND
-    for k, tour in enumerate(memory.operators.workspace.relaxed_tours):
+    for k, tour in enumerate(memory.operators.workspace.relaxed_tours(deadline)):
+        if k and deadline.has_passed():
+            break
         (memory.cross if k else memory.adopt)(tour)
-    if (cities := _cities(graph)) > MOST_CITIES:
+    if (cities := _cities(graph)) > MOST_CITIES or deadline.has_passed():
         return Proof.TOO_LARGE
     if cities > UNKICKED:
         memory.hypermutate(KICKS * cities * (cities - UNKICKED))
@@ -61,7 +64,7 @@ def try_exact_methods(graph: Graph, memory: MemoryCell) -> Proof:
 
 
 def _cities(graph: Graph) -> int:
-    return len(graph.neighbours) // (2 if graph.distances.metric == Metric.DIRECTED else 1)
+    return len(graph.neighbours) // (2 if is_directed(graph.distances) else 1)
 
 
 def _branch(graph: Graph, upper: int) -> Outcome:

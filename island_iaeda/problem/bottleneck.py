@@ -2,10 +2,12 @@
 
 It decides the scale of the costs, where a penalty of 1e9 may be one that every tour pays, or one
 that none need. For a few cities it is found exactly. For more, that is as hard as the TSP, so it is
-a lower bound, and a result says if its tour went far beyond it.
+a lower bound, and a tour that goes far beyond it is refused.
 """
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -17,29 +19,35 @@ EXACT_CITIES = 13
 MATCHED_CITIES = 3000
 """With more, the matrix is only ever read a row at a time."""
 
+Entries = Callable[[Any, Any], Array]
+"""The costs from some cities to others, indexed as a matrix is."""
 
-def bottleneck(problem: Problem) -> tuple[float, bool]:
+
+def bottleneck(problem: Problem, entries: Entries) -> tuple[float, bool]:
     """The size of that entry, or inf if there is no tour, and whether that is exact."""
-    matrix, cities = problem.numbers, problem.cities + problem.open
+    cities, every = problem.cities + problem.open, np.arange(problem.cities)
     if cities <= EXACT_CITIES:
         is_exact = problem.asymmetric or not len(problem.fixed_edges)
-        return _of_best_tour(_sizes(problem)), is_exact
-    if cities <= MATCHED_CITIES:
-        matrix = _sizes(problem)
-    elif problem.open:  # it need not lead back, so only being connected counts
-        keys = prim(len(matrix), lambda k: np.minimum(abs(matrix[k]), abs(matrix[:, k])))[1]
-        return float(keys[1:].max()), False
-    out = prim(cities, lambda k: abs(matrix[k]))[1][1:].max()
-    back = prim(cities, lambda k: abs(matrix[:, k]))[1][1:].max()
+        return _of_best_tour(_sizes(problem, entries)), is_exact
     if cities > MATCHED_CITIES:
-        return float(max(out, back)), False
+        out, back = (lambda k: abs(entries(k, every))), (lambda k: abs(entries(every, k)))
+        if problem.open:  # it need not lead back, so only being connected counts
+            return _of_tree(problem.cities, lambda k: np.minimum(out(k), back(k))), False
+        return max(_of_tree(cities, out), _of_tree(cities, back)), False
+    matrix = _sizes(problem, entries)
+    connected = max(_of_tree(cities, matrix.__getitem__), _of_tree(cities, matrix.T.__getitem__))
     second_way = 0 if problem.asymmetric or problem.open else np.partition(matrix, 1)[:, 1].max()
-    return _of_assignment(matrix, float(max(out, back, second_way))), False
+    return _of_assignment(matrix, float(max(connected, second_way))), False
 
 
-def _sizes(problem: Problem) -> Floats:
+def _of_tree(cities: int, row_of: Callable[[int], Array]) -> float:
+    return float(prim(cities, row_of)[1][1:].max())
+
+
+def _sizes(problem: Problem, entries: Entries) -> Floats:
     """With an open path's dummy city. An edge that a constraint rules out is forbidden."""
-    sizes = np.pad(abs(problem.numbers.astype(float)), (0, int(problem.open)))
+    matrix = entries(*np.ogrid[: problem.cities, : problem.cities])
+    sizes = np.pad(abs(matrix.astype(float)), (0, int(problem.open)))
     if problem.open:
         for ways, end in (sizes[-1], problem.start), (sizes[:, -1], problem.end):
             if end is not None:

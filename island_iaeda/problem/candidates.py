@@ -11,7 +11,16 @@ from island_iaeda.jit import inline, kernel
 from island_iaeda.jit.simd import ROW, find_in_row
 from island_iaeda.problem.delaunay import delaunay_edges
 from island_iaeda.problem.kd_tree import build_tree, nearest_points
-from island_iaeda.problem.metrics import WRONG_WAY, Distances, Metric, distance, unit_vectors
+from island_iaeda.problem.metrics import (
+    WRONG_WAY,
+    Distances,
+    Metric,
+    distance,
+    is_directed,
+    is_listed,
+    unit_vectors,
+)
+from island_iaeda.problem.spacing import with_gaps_closed
 from island_iaeda.problem.spanning_tree import prim
 
 NEAREST = 8
@@ -44,11 +53,7 @@ def candidate_neighbours(distances: Distances, nodes: int, real_nodes: int) -> I
         return neighbours
     remotest = np.argsort(-costs[:real_nodes, :CANDIDATES].max(axis=1), kind="stable")
     for dummy in range(real_nodes, nodes):
-        ends = (
-            remotest[(remotest ^ dummy) & 1 == 1]
-            if distances.metric == Metric.DIRECTED
-            else remotest
-        )
+        ends = remotest[(remotest ^ dummy) & 1 == 1] if is_directed(distances) else remotest
         ends = ends[: LIKELY_ENDS + len(ends) // 20]
         offer(ends, np.full(len(ends), dummy))
         offer(np.full(len(ends), dummy), ends)
@@ -56,7 +61,7 @@ def candidate_neighbours(distances: Distances, nodes: int, real_nodes: int) -> I
 
 
 def _offers(distances: Distances, nodes: int) -> list[Offers]:
-    if distances.metric == Metric.SPARSE:
+    if is_listed(distances):
         return _offers_of_edges(distances, nodes)
     if len(distances.points) and nodes > FEW_NODES:
         return _offers_of_points(distances.metric, distances.points[:nodes])
@@ -66,19 +71,34 @@ def _offers(distances: Distances, nodes: int) -> list[Offers]:
     return [nearest, _tree(distances.matrix[:nodes, :nodes])]
 
 
+def listed_edges(distances: Distances) -> tuple[Ints, Ints, Longs]:
+    """Where each node's edges start, their other ends and their costs.
+
+    This and the next are for a sparse graph whose nodes are in the order of their numbers.
+    """
+    ends = distances.points[:, 4]
+    starts = np.append(0, ends[~np.isnan(ends)]).astype(np.int32)
+    return starts, distances.matrix[:-1, 0].astype(np.int32), distances.matrix[:-1, 1].copy()
+
+
+def nearest_listed(distances: Distances, prices: Longs) -> Ints:
+    """Each node's others at the least priced cost, in rows of ROW."""
+    starts, others, costs = listed_edges(distances)
+    takers, nearest = _from_sparse(starts, others)[0], ints(len(prices), ROW, fill=NONE)
+    columns = np.arange(len(costs)) - starts[takers]
+    ranked, is_kept = np.lexsort([costs + prices[others], takers]), columns < CANDIDATES
+    nearest[takers[is_kept], columns[is_kept]] = others[ranked[is_kept]]
+    return nearest
+
+
 def _offers_of_edges(distances: Distances, nodes: int) -> list[Offers]:
-    """For nodes that are in the order of their numbers."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import minimum_spanning_tree
 
-    starts = np.append(0, distances.points[:nodes, 4]).astype(np.int32)
-    takers, offered = _from_sparse(starts, distances.matrix[:-1, 0].astype(np.int32))
-    costs = distances.matrix[:-1, 1]
-    cheap = np.lexsort([costs, takers])[np.arange(len(costs)) - starts[takers] < CANDIDATES - 1]
-    a, b = minimum_spanning_tree(
-        csr_array((costs + 1.0, offered, starts), (nodes, nodes))
-    ).nonzero()
-    return [(takers[cheap], offered[cheap]), (np.append(a, b), np.append(b, a))]
+    starts, others, costs = listed_edges(distances)
+    cheapest = nearest_listed(distances, np.zeros(nodes, np.int64))[:, : CANDIDATES - 1]
+    a, b = minimum_spanning_tree(csr_array((costs + 1.0, others, starts), (nodes, nodes))).nonzero()
+    return [_by_row(cheapest), (np.append(a, b), np.append(b, a))]
 
 
 def _offers_of_points(metric: int, points: Floats) -> list[Offers]:
@@ -112,7 +132,7 @@ def _from_sparse(starts: Array, linked: Array) -> Offers:
 
 def _embeddings(metric: int, points: Floats) -> tuple[Floats, Floats]:
     """The points as they lie in space, and as they can be triangulated."""
-    if metric == Metric.SPARSE:
+    if metric >= Metric.SPARSE:
         return points[:, :2], points[:, :2]
     if metric == Metric.GEO:
         return unit_vectors(points), points
@@ -158,6 +178,7 @@ def _delaunay(points: Floats) -> Offers:
 
 def _jitter(points: Floats) -> Floats:
     """Move points into the unit box and part those that coincide, the same way every time."""
+    points = with_gaps_closed(points)
     points = points - [axis.min() for axis in points.T]  # many times as quick as `min(axis=0)`
     return points / (points.max() or 1) + np.random.default_rng(0).random(points.shape) * 1e-9
 

@@ -1,17 +1,20 @@
 """Every kind of problem as the one kind that kernels solve: a closed tour of nodes, with symmetric
 integer costs and some fixed edges.
 
-- Real distances are scaled to large integers, and a forbidden edge costs more than any other tour.
+- Real distances are reduced and scaled to large integers. A forbidden edge costs more than any
+  other tour.
 - An open path gets a dummy city, at no distance from any. Fixed ends are fixed to it.
 - With asymmetric costs, city i is two nodes joined by a fixed edge: 2i arrives, and 2i + 1 leaves.
   Source: Jonker and Volgenant (1983).
 """
 
 import math
+from fractions import Fraction
 
 import numpy as np
 
 from island_iaeda.arrays import Array, Ints, Longs, Make, make_private
+from island_iaeda.errors import InputError
 from island_iaeda.problem.constraints import end_edges
 from island_iaeda.problem.metrics import (
     REAL_METRICS,
@@ -21,8 +24,8 @@ from island_iaeda.problem.metrics import (
     point_distances,
 )
 from island_iaeda.problem.problem import Problem
-from island_iaeda.problem.scaling import Scaled, scale_matrix, scale_points
-from island_iaeda.problem.sparse import sparse_distances
+from island_iaeda.problem.scaling import Scaling, matrix_scaling, scale_matrix, scale_points
+from island_iaeda.problem.sparse import scale_edges, sparse_distances
 
 
 class Canonical:
@@ -31,45 +34,46 @@ class Canonical:
         per_city = 2 if self._directed else 1
         self.real_nodes = per_city * problem.cities  # the dummy city's come after these
         self.nodes = self.real_nodes + per_city * problem.open
-        self.distances, self._scaling = self._scaled(make)
-        self.scale, self.longest = self._scaling.scale, self._scaling.longest
+        self.distances, self.scaling = self._scaled(make)
+        self.scale, self.longest = self.scaling.scale, self.scaling.longest
         self.fixed_edges = self._fixed_edges()
         is_real = problem.metric in REAL_METRICS.values() or self.longest < math.inf
         self.exact = not is_real  # whether costs are the user's own lengths
 
-    def _scaled(self, make: Make) -> tuple[Distances, Scaled]:
+    def _scaled(self, make: Make) -> tuple[Distances, Scaling]:
         problem = self.problem
         if problem.metric is Metric.SPARSE:
             return sparse_distances(problem, self.nodes)
         if problem.metric is Metric.EXPLICIT:
-            scaled = scale_matrix(problem, make)
+            costs, scaling = scale_matrix(problem, make)
             metric = Metric.DIRECTED if self._directed else Metric.EXPLICIT
-            return matrix_distances(scaled.costs, metric), scaled
-        metric, points, scale = scale_points(problem.metric, problem.numbers)
+            return matrix_distances(costs, metric), scaling
+        metric, points, scaling = scale_points(problem)
         if problem.open:
             if metric is Metric.EUC_2D:
                 metric, points = Metric.EUC_3D, np.pad(points, ((0, 0), (0, 1)))
             points = np.pad(points, ((0, 1), (0, 0)), constant_values=math.nan)
-        distances = point_distances(metric, points)
-        return distances, Scaled(distances.matrix, scale)
+        return point_distances(metric, points), scaling
 
-    def lost_precision(self, tour: Array) -> str | None:
-        """Words for how the scale of the costs may have hidden a better tour than this one."""
-        problem, (*_, knee, fine) = self.problem, self._scaling
-        if not fine or (length := problem.tour_length(tour)) == math.inf:
-            return None
-        if (largest := abs(problem.edge_lengths(problem.edges(tour))).max(initial=0)) > knee:
-            return (
-                f"precision was lost: the tour takes a cost of {largest:g}, and the search told "
-                f"those over {knee:g} only by their order. Make the penalties smaller, or inf."
+    def reduced_lengths(self, edges: Longs) -> Array:
+        return self.scaling.reduction.apply(self.problem.edge_lengths(edges), *edges.T)
+
+    def require_resolved(self, tour: Array) -> None:
+        """Whether a tour needs a cost beyond the knee is as hard to foresee as the tour itself."""
+        if not self.scaling.is_mixed or self.scaling.knee == math.inf:
+            return
+        edges = self.problem.edges(tour)
+        if (
+            self.scaling.knee
+            < (sizes := abs(self.reduced_lengths(edges))).max(initial=0)
+            < math.inf
+        ):
+            cost = self.problem.edge_lengths(edges)[sizes.argmax()]
+            raise InputError(
+                f"{self.problem.name}: the best tour found takes a cost of {cost:g}, which is too "
+                "large to be weighed against the small ones. Make the penalties smaller, or "
+                "multiples of one penalty."
             )
-        cancels = abs(length) < largest and problem.cities / self.scale > 1e-9 * abs(length)
-        if cancels or 1 / self.scale > fine / 100:
-            return (
-                f"precision was lost: beside costs of {knee:g}, the search could not tell those "
-                f"that differ by under {1 / self.scale:.2g}. Make the largest costs smaller."
-            )
-        return None
 
     def _fixed_edges(self) -> Longs:
         problem = self.problem
@@ -102,11 +106,31 @@ class Canonical:
         """A tour's cost in the user's units: exact where they are whole, else to many digits."""
         if cost > self.longest:
             return math.inf
-        return cost if self.exact else cost / self.scale
+        if self.exact:
+            return cost
+        if not (reduction := self.scaling.reduction).changes_costs:
+            return cost / self.scale
+        return float(reduction.length(Fraction(cost) / Fraction(self.scale)))
 
     def cost(self, length: float) -> float:
         """The most that a tour of this length can cost, once its edges are rounded."""
-        return length if self.exact else length * self.scale + self.problem.cities / 2
+        if self.exact or math.isinf(length):
+            return length
+        reduced = self.scaling.reduction.reduced(Fraction(length))
+        is_unrounded = self.scale == 1 and self.scaling.is_mixed
+        return float(reduced) * self.scale + (0 if is_unrounded else self.problem.cities / 2)
+
+
+def mixes_scales(problem: Problem) -> bool:
+    """As `Canonical.scaling` says, without making the costs."""
+    try:
+        if problem.metric is Metric.SPARSE:
+            return scale_edges(problem, 2 * problem.cities)[1].is_mixed
+        return (
+            scale_points(problem)[2] if problem.has_points else matrix_scaling(problem)
+        ).is_mixed
+    except InputError:  # they cannot even be told apart
+        return True
 
 
 def _from(node: int, tour: Array) -> Array:

@@ -59,13 +59,13 @@ def lay_out(canonical: Canonical) -> Layout:
         ].argsort()
     elif problem.has_points and canonical.nodes > FEW_NODES:
         original[: problem.cities] = spatial_order(problem.numbers)
-    distances = _renumbered(canonical.distances, original)
+    distances = renumbered(canonical.distances, original)
     neighbours = candidate_neighbours(distances, canonical.nodes, canonical.real_nodes)
     return Layout(original, neighbours, np.zeros(canonical.nodes))
 
 
 def build_graph(canonical: Canonical, layout: Layout) -> Graph:
-    distances = _renumbered(canonical.distances, layout.original)
+    distances = renumbered(canonical.distances, layout.original)
     fixed = ints(canonical.nodes if len(canonical.fixed_edges) else 0, 2, fill=NONE)
     for a, b in np.argsort(layout.original)[canonical.fixed_edges] if len(fixed) else ():
         fixed[a, int(fixed[a, 0] != NONE)] = b
@@ -97,8 +97,8 @@ def _sort_candidates(graph: Graph, offered: Ints) -> None:
 
 def _spare_bits(distances: Distances) -> int:
     """As many as leave every cost under 2**40, up to MOST_SHIFT."""
-    numbers = distances.matrix if len(distances.matrix) else distances.points
-    largest = 6 * max(np.nanmax(numbers), -np.nanmin(numbers))
+    numbers = distances.matrix if len(distances.matrix) else np.nan_to_num(distances.points)
+    largest = 6 * max(numbers.max().item(), -numbers.min().item())
     bits = _BITS_ON_EARTH.get(distances.metric) or int(largest).bit_length()
     return min(max(40 - bits, 0), MOST_SHIFT)
 
@@ -116,7 +116,7 @@ def is_fixed(graph: Graph, a: Array, b: Array) -> NDArray[np.bool_]:
     return np.asarray((graph.fixed[a, 0] == b) | (graph.fixed[a, 1] == b))
 
 
-def _renumbered(distances: Distances, original: Ints) -> Distances:
+def renumbered(distances: Distances, original: Ints) -> Distances:
     """A matrix keeps its order, so only points move."""
     if len(distances.points):
         return distances._replace(points=distances.points.take(original, axis=0))

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from island_iaeda.problem.problem import Problem
 
-FEWEST_CITIES = 14
-"""Of any in the catalogue. A fingerprint would be a tenth of a smaller problem's time."""
+FEWEST_CITIES, MOST_NUMBERS = 14, 2_000_000
+"""Of any in the catalogue. A fingerprint would be a tenth of a smaller problem's time, and half a
+second of a large matrix's."""
 
 
 class Known(NamedTuple):
@@ -30,7 +31,9 @@ def _by_fingerprint() -> dict[str, Known]:
 
 
 def recognise(problem: Problem) -> Known | None:
-    return _by_fingerprint().get(problem.fingerprint) if problem.cities >= FEWEST_CITIES else None
+    if problem.cities < FEWEST_CITIES or problem.numbers.size > MOST_NUMBERS:
+        return None
+    return _by_fingerprint().get(problem.fingerprint)
 
 
 def best_known(problem: Problem) -> int | None:

@@ -34,6 +34,7 @@ class Metric(IntEnum):
     DIRECTED = 16  # a matrix, where node 2i arrives at city i and node 2i + 1 leaves it
     # Listed edges. The user's numbers are rows of origin, destination and cost, in order.
     SPARSE = 17
+    SPARSE_DIRECTED = 18  # for kernels only: its nodes are as those of DIRECTED
 
 
 TSPLIB_METRICS = {metric.name: metric for metric in Metric if metric <= Metric.GEOM}
@@ -63,6 +64,15 @@ class Distances(NamedTuple):
     metric: int
     points: Floats  # for GEO, radians; for GEOM and MILLIMETRES, unit vectors
     matrix: Longs
+
+
+def is_directed(distances: Distances) -> bool:
+    """Whether each city is two nodes, side by side."""
+    return distances.metric in (Metric.DIRECTED, Metric.SPARSE_DIRECTED)
+
+
+def is_listed(distances: Distances) -> bool:
+    return distances.metric >= Metric.SPARSE
 
 
 def point_distances(metric: Metric, points: Floats) -> Distances:
@@ -115,7 +125,7 @@ def distance(distances: Distances, a: int, b: int) -> int:
     if distances.metric == Metric.DIRECTED:
         leaving, arriving = (a, b) if a & 1 else (b, a)
         return distances.matrix[leaving >> 1, arriving >> 1] if (a ^ b) & 1 else WRONG_WAY
-    if distances.metric == Metric.SPARSE:
+    if distances.metric >= Metric.SPARSE:
         return _listed_distance(points, distances.matrix, a, b)
     here, there = (
         (points[a, 0], points[a, 1], points[a, -1]),

@@ -11,55 +11,116 @@ from typing import Any
 
 import numpy as np
 
-from island_iaeda.arrays import Floats, Longs
+from island_iaeda.arrays import Array, Floats, Longs
 from island_iaeda.problem.metrics import Distances, Metric
 from island_iaeda.problem.problem import Problem
-from island_iaeda.problem.scaling import LARGEST_COST, Scaled
+from island_iaeda.problem.reduction import WORTH_TAKING_OFF, Reduction, find_penalties, taking_off
+from island_iaeda.problem.scaling import (
+    FINE,
+    LARGEST_COST,
+    WIDE_RANGE,
+    WIDEST_COST,
+    Scaling,
+    power_of_two,
+    require_resolved,
+    scaled,
+)
 
 ROOM = 2**60
 """For the cost of a tour of missing edges alone."""
 
 
-def as_scipy(ends: Longs, costs: Floats, nodes: int) -> Any:
+def as_scipy(ends: Longs, costs: Array, nodes: int) -> Any:
     """An edge that costs nothing stays an edge."""
     from scipy.sparse import csr_array
 
     return csr_array((costs.astype(float), tuple(ends.astype(np.int32).T)), (nodes, nodes))
 
 
-def sparse_distances(problem: Problem, nodes: int) -> tuple[Distances, Scaled]:
+def sparse_distances(problem: Problem, nodes: int) -> tuple[Distances, Scaling]:
     """Of the canonical form, whose last nodes may be an open path's dummy city."""
     from scipy.spatial import KDTree
 
-    ends, costs, real = _edges_of_nodes(problem)
-    dearest, cheapest = np.zeros(real), np.full(real, math.inf)
-    np.maximum.at(dearest, ends[:, 0], costs)
-    np.minimum.at(cheapest, ends[costs > 0, 0], costs[costs > 0])
-    longest = float(dearest.sum()) or 1.0
-    scale = min(ROOM / 4 / nodes / longest, LARGEST_COST / (costs.max() or 1))
-    scale = 2.0 ** math.floor(math.log2(scale))  # so that whole numbers stay in proportion
-    plane = _embedded(as_scipy(ends, costs * scale, real))
-    numbers = np.argsort(KDTree(plane, leafsize=2).indices)
+    ends, (costs, scaling) = problem.numbers[:, :2].astype(np.int64), scale_edges(problem, nodes)
+    per_city = 2 if problem.asymmetric else 1
+    if problem.asymmetric:
+        twins = np.arange(2 * problem.cities).reshape(-1, 2)
+        ends, costs = np.vstack([2 * ends + [1, 0], twins]), np.pad(costs, (0, len(twins)))
+        ends, costs = np.vstack([ends, ends[:, ::-1]]), np.tile(costs, 2)
+    real = per_city * problem.cities
+    plane = _embedded(as_scipy(ends, costs, real))
+    places = np.argsort(KDTree(plane[::per_city], leafsize=2).indices)
+    numbers = (per_city * places[:, np.newaxis] + np.arange(per_city)).ravel()
     ends = numbers[ends]
     order = np.lexsort(ends.T[::-1])
     starts = np.searchsorted(ends[order, 0], np.arange(real + 1))
     points = np.full((nodes, 5), math.nan)
     points[:real] = np.column_stack([plane, numbers, starts[numbers], starts[numbers + 1]])
-    missing = int(longest * scale) + nodes
-    rows = np.column_stack([ends[order, 1], np.rint(costs[order] * scale).astype(np.int64)])
-    distances = Distances(int(Metric.SPARSE), points, np.vstack([rows, [-1, missing]]))
-    usual = float(np.median(cheapest))
-    return distances, Scaled(rows[:0], scale, missing - 1, costs.max(), usual * (usual < math.inf))
+    rows = np.vstack([np.column_stack([ends[order, 1], costs[order]]), [-1, scaling.longest + 1]])
+    metric = Metric.SPARSE_DIRECTED if problem.asymmetric else Metric.SPARSE
+    return Distances(int(metric), points, rows), scaling
 
 
-def _edges_of_nodes(problem: Problem) -> tuple[Longs, Floats, int]:
-    """Each both ways, and how many nodes they join."""
-    ends, costs = problem.numbers[:, :2].astype(np.int64), problem.numbers[:, 2]
-    if not problem.asymmetric:
-        return ends, costs, problem.cities
-    twins = np.arange(2 * problem.cities).reshape(-1, 2)
-    ends, costs = np.vstack([2 * ends + [1, 0], twins]), np.append(costs, np.zeros(len(twins)))
-    return np.vstack([ends, ends[:, ::-1]]), np.tile(costs, 2), twins.size
+def scale_edges(problem: Problem, nodes: int) -> tuple[Longs, Scaling]:
+    """As a matrix's entries are, but only a part that all edges have is taken off."""
+    (origins, destinations), costs = (
+        problem.numbers[:, :2].astype(np.int64).T,
+        problem.numbers[:, 2],
+    )
+    cities, least, reduction = problem.cities, costs.min(), Reduction()
+    if least > WORTH_TAKING_OFF * (np.median(costs) - least) > 0:
+        halves = np.full(cities, least // 2)
+        reduction = taking_off(halves, halves, (None, None) if problem.open else None)
+    rests = reduction.rest(costs, origins, destinations)
+    usual = _usual_cheapest(origins, rests)
+    is_wide = rests.max() > WIDE_RANGE * usual
+    if is_wide:
+        reduction = reduction._replace(penalties=find_penalties(lambda: [rests], cities))
+    costs = reduction.apply(costs, origins, destinations)
+    usual, knee = _usual_cheapest(origins, costs), float(costs.max()) or 1.0
+    is_mixed, is_whole = is_wide or reduction.changes_costs, bool((costs % 1 == 0).all())
+    dearest = np.zeros(cities)
+    np.maximum.at(dearest, origins, costs)
+    if problem.asymmetric:
+        np.maximum.at(arriving := np.zeros(cities), destinations, costs)
+        dearest = np.append(dearest, arriving)
+
+    def longest() -> float:
+        return float(np.where(dearest > knee, 2 * knee, dearest).sum()) or 1.0
+
+    def most() -> float:
+        return min(
+            ROOM / 4 / nodes / longest(), (WIDEST_COST / 2 if is_mixed else LARGEST_COST) / knee
+        )
+
+    needed = 2 * cities * _needed(problem, costs) if is_mixed else knee
+    while knee > needed and most() * (1 if is_whole else usual / FINE) < 1:
+        knee = max(knee / 4, needed)
+    scale = power_of_two(most())
+    if not is_whole or scale < 1:
+        require_resolved(problem, scale, usual)
+    scaling = Scaling(scale, int(longest() * scale) + nodes - 1, knee, reduction, is_mixed)
+    return scaled(costs, scaling), scaling
+
+
+def _usual_cheapest(origins: Longs, costs: Floats) -> float:
+    cheapest = np.full(origins.max() + 1, math.inf)
+    np.minimum.at(cheapest, origins[costs > 0], costs[costs > 0])
+    return float(np.sort(cheapest)[np.isfinite(cheapest).sum() // 2])
+
+
+def _needed(problem: Problem, costs: Floats) -> float:
+    """A lower bound on the dearest edge of any tour: a spanning tree's, or a city's own."""
+    from scipy.sparse.csgraph import minimum_spanning_tree
+
+    ends, cities = problem.numbers[:, :2].astype(np.int64), problem.cities
+    needed = [minimum_spanning_tree(as_scipy(ends, costs, cities)).data.max(initial=0)]
+    for side in ends.T if not problem.open else ():
+        order = np.lexsort([costs, side])
+        firsts = np.searchsorted(side[order], np.arange(cities)) + (0 if problem.asymmetric else 1)
+        needed.append(costs[order].take(firsts, mode="clip").max())
+    fixed = np.isin(ends @ [cities, 1], problem.fixed_edges @ [cities, 1])
+    return float(max(*needed, costs[fixed].max(initial=0), costs[costs > 0].min(initial=1)))
 
 
 def _embedded(graph: Any) -> Floats:

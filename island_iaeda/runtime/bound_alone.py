@@ -32,7 +32,7 @@ def raise_bound(
     """The options are the time limit and those of the input. The first bound is always awaited."""
     with set_up(instance, plan(bound=True, **options), None, world, observer.warning) as (setup, _):
         clock.credit = -warm_up([BOUNDS], world, observer, stop_flag)
-        layout = broadcast_layout(setup, None, world, searching=False)
+        layout = broadcast_layout(setup, None, world, clock.deadline(setup.limits), searching=False)
     with world.collective_errors():
         held_karp = HeldKarp(build_graph(setup.canonical, layout), world)
         units = Units(setup.canonical)

@@ -51,7 +51,12 @@ class Checkpointing:
             regrouped = self._setup.earlier_islands != archipelago.size
             best = renumbering.to_search(tour) if regrouped else None
             for k, state in enumerate(states):
-                migrate(state, version, self._setup.settings.algorithm)
+                migrate(
+                    state,
+                    version,
+                    self._setup.settings.algorithm,
+                    self._setup.canonical.scaling.is_mixed,
+                )
                 self.traces[k] = Trace(state.private.pop("history"))
             archipelago.each(
                 zip(archipelago.islands, states, strict=True),
@@ -107,7 +112,7 @@ class Checkpointing:
             stop_reason=stop_reason,
             output=setup.output,
             lower_bound=self._bounding.lower_bound,
-            proven_optimal=self._bounding.is_met_by(length),
+            proven_optimal=self._bounding.is_proven,
         )
         return Head(
             setup.problem,

@@ -43,7 +43,7 @@ def inspect(path: Path, warn: Warn) -> Checkpoint:
             transfer.scatter(reader, reader.head.summary.islands, Communicator()),
         )
         for state in states:
-            migrate(state, reader.version, head.settings.algorithm)
+            migrate(state, reader.version, head.settings.algorithm, is_mixed=False)
     canonical, original, models = Canonical(head.problem), head.layout.original, []
     if head.settings.algorithm == DEFAULT_ALGORITHM:
         graph = build_graph(canonical, head.layout)

@@ -6,6 +6,7 @@ from island_iaeda.algorithm import range_of
 from island_iaeda.bounds.blocks import count_blocks, price_blocks
 from island_iaeda.bounds.pricing import add_prices, affordable_steps, repriced
 from island_iaeda.checkpoint.hdf5 import Reader
+from island_iaeda.deadline import Deadline
 from island_iaeda.problem.graph import Layout, lay_out
 from island_iaeda.runtime.setup import Setup
 from island_iaeda.runtime.warm_up import load_search_kernels
@@ -14,7 +15,11 @@ from island_iaeda.system.mpi import Communicator
 
 
 def broadcast_layout(
-    setup: Setup, reader: Reader | None, world: Communicator, searching: bool = True
+    setup: Setup,
+    reader: Reader | None,
+    world: Communicator,
+    deadline: Deadline,
+    searching: bool = True,
 ) -> Layout:
     is_priced = setup.settings.algorithm == DEFAULT_ALGORITHM and not setup.earlier_islands
     islands = (setup.settings.islands or world.size) if searching and is_priced else 1
@@ -23,7 +28,7 @@ def broadcast_layout(
         if world.is_root:
             layout = reader.head.layout if reader else lay_out(setup.canonical)
             if is_priced and blocks == 1:
-                layout = add_prices(setup.canonical, layout, setup.limits.time_limit)
+                layout = add_prices(setup.canonical, layout, setup.limits.time_limit, deadline)
         elif searching:
             load_search_kernels(setup.settings.algorithm)  # rather than wait
     layout = Layout(*(world.broadcast_array(array) for array in layout or (None,) * 3))

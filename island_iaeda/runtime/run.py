@@ -16,6 +16,7 @@ from island_iaeda.bounds.held_karp import HeldKarp
 from island_iaeda.bounds.units import proven_gap_percent
 from island_iaeda.checkpoint.hdf5 import Reader
 from island_iaeda.checkpoint.store import Store
+from island_iaeda.deadline import Deadline
 from island_iaeda.errors import IslandError
 from island_iaeda.formats.instances import Instance, read_instance
 from island_iaeda.formats.options import Warn
@@ -71,7 +72,7 @@ def run_job(
             )
             families = kernel_families(setup.settings.algorithm, setup.problem, setup.bounded)
             clock.credit = setup.earlier_seconds - warm_up(families, world, observer, stop_flag)
-            run = _Run(setup, reader, job, store, world, observer)
+            run = _Run(setup, reader, job, store, world, observer, clock.deadline(setup.limits))
         with world.watchdog(job.watchdog):
             return run.to_the_end(clock, stop_flag, StopRequests(store, stop_flag), keep)
 
@@ -86,7 +87,7 @@ def run_unwatched(
         if small.is_small(problem):
             families = kernel_families(DEFAULT_ALGORITHM, problem)
             clock.credit = -warm_up(families, world, observer, stop_flag)
-            if result := small.solve_small(problem, job, clock, observer.warning):
+            if result := small.solve_small(problem, job, clock):
                 return result
         job = dataclasses.replace(job, inputs={})
     return run_job(instance, job, world, observer, clock, stop_flag)
@@ -101,19 +102,21 @@ class _Run:
         store: Store | None,
         world: Communicator,
         observer: Observer,
+        deadline: Deadline,
     ) -> None:
         self._setup, self._job, self._world, self._observer = setup, job, world, observer
-        layout = broadcast_layout(setup, reader, world)
+        layout = broadcast_layout(setup, reader, world, deadline)
         with world.collective_errors():
             graph = build_graph(setup.canonical, layout)
         self._archipelago = archipelago = _new_archipelago(
-            setup, job, graph, world, observer.warning
+            setup, job, graph, world, observer.warning, deadline
         )
         self._island = archipelago.first
-        self._renumbering, self._bounding = Renumbering(setup, layout), Bounding(setup.canonical)
+        self._renumbering = Renumbering(setup, layout)
+        self._bounding = Bounding(setup.canonical, graph, layout)
         if setup.bounded:
             held_karp = HeldKarp(graph, world, broadcast_bound(reader, world))
-            self._bounding = HeldKarpBounding(held_karp, setup, self._exact_length)
+            self._bounding = HeldKarpBounding(held_karp, setup, graph, layout, self._best_tour)
         self._checkpoints = Checkpointing(
             store, job.checkpoint_every, setup, layout, archipelago, self._bounding, world
         )
@@ -145,27 +148,24 @@ class _Run:
             self._archipelago, self._bounding, world, stop, self._watch, between_steps
         )
         self._checkpoints.record(run_state)
-        tour = self._best_tour(run_state)
         if self._island.proven:
-            self._bounding.accept(run_state.length, setup.problem.tour_length(tour))
-        if loss := setup.canonical.lost_precision(tour):
-            self._observer.warning(loss)
+            self._bounding.accept(run_state.length)
+        tour = self._best_tour(run_state)
         with self._watch.timing("saving"):
             failures = [self._deliver(tour, reason, keep)]
             if job.save_at_the_end or reason in PAUSES:
                 failures.append(self._checkpoints.save(run_state, tour, reason))
         if any(failures):
             raise IslandError("; ".join(filter(None, failures)))
+        if reason not in PAUSES:
+            setup.canonical.require_resolved(tour)
         result = self._result(run_state, tour, reason)
         if limits.max_gap is not None and reason not in (*PAUSES, "max_gap", "optimal"):
             self._observer.warning(_gap_unmet(limits.max_gap, result))
         return result
 
     def _best_tour(self, run_state: RunState) -> Ints:
-        return self._renumbering.best_tour(self._archipelago, run_state)
-
-    def _exact_length(self, run_state: RunState) -> float:
-        return self._setup.problem.tour_length(self._best_tour(run_state))
+        return self._bounding.settle(self._renumbering.best_tour(self._archipelago, run_state))
 
     def _progress(self, run_state: RunState) -> Progress:
         island, canonical, bound = self._island, self._setup.canonical, self._bounding.lower_bound
@@ -245,7 +245,7 @@ class _Run:
             time_spent=self._watch.mean(self._world),
             lower_bound=bound,
             proven_gap_percent=proven_gap_percent(length, bound),
-            proven_optimal=self._bounding.is_met_by(length),
+            proven_optimal=self._bounding.is_proven,
             history=self._checkpoints.history(),
             traces=[trace.rows() for trace in self._checkpoints.traces],
             walk=self._walk(tour),
@@ -254,7 +254,7 @@ class _Run:
 
 
 def _new_archipelago(
-    setup: Setup, job: Job, graph: Graph, world: Communicator, warn: Warn
+    setup: Setup, job: Job, graph: Graph, world: Communicator, warn: Warn, deadline: Deadline
 ) -> Archipelago:
     settings, islands = setup.settings, setup.settings.islands or world.size
     a_rank = math.ceil(islands / world.size)
@@ -269,6 +269,7 @@ def _new_archipelago(
         settings.keeps_islands_apart,
         job.merges,
         bool(setup.earlier_islands),
+        deadline,
     )
     with world.collective_errors():
         new = island_maker(graph, settings, budget, job.variant, job.operator)
@@ -280,7 +281,7 @@ def _gap_unmet(max_gap: float, result: Result) -> str:
     proven = "no gap is proven" if gap is None else f"the proven gap is {gap:.4g}%"
     return (
         f"--max-gap {max_gap:g}% was not reached: {proven}. "
-        "The bound can lie a percent or more under the optimum, so the tour may be better than that."
+        "The bound can lie a percent or more under the optimum, so the true gap may be less."
     )
 
 

@@ -11,7 +11,6 @@ import numpy as np
 from island_iaeda.arrays import Ints
 from island_iaeda.bounds.pricing import add_prices
 from island_iaeda.bounds.units import proven_gap_percent
-from island_iaeda.formats.options import Warn
 from island_iaeda.immune import proving
 from island_iaeda.immune.planning.history import Proof
 from island_iaeda.immune.population.memory_cell import MemoryCell
@@ -41,7 +40,7 @@ def is_small(problem: Problem) -> bool:
     return problem.cities <= FEW_NODES and not problem.has_gaps and problem.roads is None
 
 
-def solve_small(problem: Problem, job: Job, clock: Clock, warn: Warn) -> Result | None:
+def solve_small(problem: Problem, job: Job, clock: Clock) -> Result | None:
     """None unless a tour is proven optimal."""
     canonical, seed = Canonical(problem), job.chosen.get("seed", secrets.randbits(31))
     layout = add_prices(canonical, lay_out(canonical), None)
@@ -49,11 +48,15 @@ def solve_small(problem: Problem, job: Job, clock: Clock, warn: Warn) -> Result 
     optimum = proving.tiny_optimum(graph) or _optimum_from_a_seed(graph, seed)
     if optimum is None or (cost := optimum[1]) > canonical.longest:
         return None
-    tour, searched = canonical.to_cities(layout.original[optimum[0]]), clock.invocation() - started
-    if loss := canonical.lost_precision(tour):
-        warn(loss)
-    length, known, bounding = problem.walk_length(tour), best_known(problem), Bounding(canonical)
-    bounding.accept(cost, length)
+    bounding = Bounding(canonical, graph, layout)
+    bounding.accept(cost)
+    tour = bounding.settle(canonical.to_cities(layout.original[optimum[0]]))
+    canonical.require_resolved(tour)
+    length, known, searched = (
+        problem.walk_length(tour),
+        best_known(problem),
+        clock.invocation() - started,
+    )
     seconds = round(clock.invocation() + clock.credit, 6)
     trace = np.array([[0, seconds, canonical.length(cost), math.nan, math.nan]])
     return Result(
@@ -73,7 +76,7 @@ def solve_small(problem: Problem, job: Job, clock: Clock, warn: Warn) -> Result 
         time_spent=TimeSpent(round(searched, 6), 0.0, 0.0, 0.0),
         lower_bound=bounding.lower_bound,
         proven_gap_percent=proven_gap_percent(length, bounding.lower_bound),
-        proven_optimal=bounding.is_met_by(length),
+        proven_optimal=bounding.is_proven,
         history=trace[:, :3],
         traces=[trace],
         labels=Labels.of(problem),

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from island_iaeda.algorithm import Island
 from island_iaeda.arrays import Longs
+from island_iaeda.deadline import NEVER, Deadline
 from island_iaeda.runtime.archipelago import Archipelago
 from island_iaeda.settings import Limits
 from island_iaeda.system.mpi import Communicator
@@ -21,6 +22,11 @@ class Clock:
 
     def invocation(self) -> float:
         return time.monotonic() - self.started
+
+    def deadline(self, limits: Limits) -> Deadline:
+        if limits.time_limit is None:
+            return NEVER
+        return Deadline(self.started - self.credit + limits.time_limit)
 
 
 @dataclass(frozen=True)

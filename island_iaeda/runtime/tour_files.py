@@ -92,7 +92,10 @@ def _read_back(path: Path, problem: Problem) -> Longs:
         listed, own = read_instance(path, {"as_written": True}).numbers % 360, problem.degrees % 360
     else:  # `read_tour` would take seconds for a million cities
         ids = path.read_bytes().partition(b"TOUR_SECTION")[2].split()[:-2]
-        listed, own = np.array(ids, float)[:, np.newaxis], problem.ids[:, np.newaxis]
+        listed, own = (
+            np.array(ids, float)[:, np.newaxis],
+            np.array(problem.ids, float)[:, np.newaxis],
+        )
     tour = np.zeros(len(listed), np.int64)
     tour[np.lexsort(listed.T)] = np.lexsort(own.T)
     return problem.as_tour(tour)

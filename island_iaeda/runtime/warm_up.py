@@ -13,7 +13,9 @@ from island_iaeda.arrays import NONE, ints
 from island_iaeda.bounds.ascent import Ascent
 from island_iaeda.bounds.branching import MOST_NODES, branch_and_bound
 from island_iaeda.bounds.pricing import add_prices
+from island_iaeda.bounds.sparse_assignment import Arcs, assign_arcs
 from island_iaeda.bounds.subtours import tour_from_assignment
+from island_iaeda.deadline import NEVER
 from island_iaeda.immune.island import ImmuneIsland
 from island_iaeda.jit import cache
 from island_iaeda.jit.simd import ROW
@@ -44,7 +46,7 @@ def family_of(algorithm: str) -> str:
 
 
 def kernel_families(algorithm: str, problem: Problem, bounded: bool = False) -> list[str]:
-    prices_a_matrix = algorithm == DEFAULT_ALGORITHM and problem.metric is Metric.EXPLICIT
+    prices_a_matrix = algorithm == DEFAULT_ALGORITHM and not problem.has_points
     return [family_of(algorithm), *[BOUNDS] * (bounded or prices_a_matrix)]
 
 
@@ -91,6 +93,7 @@ def _set_up_samples(family: str) -> None:
     layout, plane = lay_out(matrix), Canonical(points)
     if family == BOUNDS:
         tour_from_assignment(build_graph(matrix, add_prices(matrix, layout, None)))
+        assign_arcs(Arcs(ints(2), ints(0), np.zeros(0, np.int64)), NEVER)
     if family != PAPER:
         Ascent(build_graph(plane, add_prices(plane, lay_out(plane), None))).estimate()
         branch_and_bound(_five_cities(), 0, 0)

@@ -5,7 +5,7 @@ from enum import Enum, auto
 from island_iaeda.arrays import clip
 from island_iaeda.immune.operators.maturation import Effort
 from island_iaeda.problem.graph import Graph
-from island_iaeda.problem.metrics import Metric
+from island_iaeda.problem.metrics import Metric, is_directed
 from island_iaeda.settings import Settings
 
 E_SETS = 0.005
@@ -36,7 +36,7 @@ class Costs(Enum):
 
 
 def kind_of_costs(graph: Graph) -> Costs:
-    if graph.distances.metric == Metric.DIRECTED:
+    if is_directed(graph.distances):
         return Costs.ASYMMETRIC
     if graph.distances.metric not in (Metric.EXPLICIT, Metric.SPARSE):
         return Costs.GEOMETRIC

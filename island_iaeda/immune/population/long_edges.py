@@ -17,7 +17,7 @@ from island_iaeda.jit.random import Random
 from island_iaeda.model.counts import new_counts
 from island_iaeda.problem.candidates import FEW_NODES, nearest_neighbours
 from island_iaeda.problem.graph import Graph, is_fixed, new_graph
-from island_iaeda.problem.metrics import WRONG_WAY, Metric, measure
+from island_iaeda.problem.metrics import WRONG_WAY, is_directed, measure
 
 SHARES = (1 / 100, 1 / 30)
 """Of a tour's edges, in each round. Larger shares and more rounds cost what they gain."""
@@ -69,7 +69,7 @@ def _ends_of_longest_edges(graph: Graph, tour: Ints, count: int) -> Longs:
     longest = longest[np.argsort(lengths[longest], kind="stable")[-count:]]
     is_end = np.zeros(len(tour), bool)
     is_end[tour[longest]] = is_end[tour.take(longest + 1, mode="wrap")] = True
-    if graph.distances.metric == Metric.DIRECTED:  # a city's two nodes stay together
+    if is_directed(graph.distances):  # a city's two nodes stay together
         is_end = np.repeat(is_end[::2] | is_end[1::2], 2)
     return np.flatnonzero(is_end)
 

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from island_iaeda.arrays import Ints, Longs
+from island_iaeda.deadline import Deadline
 from island_iaeda.immune.operators.local_search import descend_from_every_city
 from island_iaeda.immune.operators.maturation import Effort, mature, new_scratch
 from island_iaeda.immune.operators.selection import Selection
@@ -29,14 +30,16 @@ class Workspace:
     def __init__(self, graph: Graph) -> None:
         self.graph, self.model = graph, SharedModel(len(graph.neighbours))
         self.scratch = new_scratch(self.model.probabilities, len(graph.neighbours))
+        self._relaxed_tours: list[Ints] | None = None
 
     @cached_property
     def recombiner(self) -> Recombiner:
         return new_recombiner(len(self.graph.neighbours))
 
-    @cached_property
-    def relaxed_tours(self) -> list[Ints]:
-        return tours_from_relaxation(self.graph)
+    def relaxed_tours(self, deadline: Deadline) -> list[Ints]:
+        if self._relaxed_tours is None:
+            self._relaxed_tours = tours_from_relaxation(self.graph, deadline)
+        return self._relaxed_tours
 
 
 class Operators:

@@ -101,6 +101,12 @@ class Population:
         self._seed(new)
         self.size = new.stop
 
+    def fill_up_to(self, size: int, tour: Ints) -> None:
+        """With copies, for lack of time. Apoptosis renews them if the run goes on."""
+        new = np.arange(self.size, max(self.size, size))
+        self.size += len(new)
+        self.replace(new, np.tile(tour, (len(new), 1)), counted=False)
+
     def keep_shortest(self, size: int) -> None:
         """Between generations."""
         ranked = self.ranked()
