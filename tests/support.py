@@ -147,11 +147,10 @@ def _write(path, lines, fixed):
 
 
 def read(content, name="it.csv", **options):
-    """A file of this content as a problem, and all that it warned of."""
+    """A file of this content as a problem. Reading never warns."""
     Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        return load(name, **options), "\n".join(str(each.message) for each in caught)
+    with warnings.catch_warnings(action="error"):
+        return load(name, **options)
 
 
 def graph_of(instance):

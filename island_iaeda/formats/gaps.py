@@ -85,6 +85,7 @@ def refuse_stand_ins(source: object, matrix: Array, options: ReadOptions, zeros:
         )
 
 
+@np.errstate(all="ignore")  # the entries may be of any size
 def _zeros_stand_apart(matrix: Array, blocks: list[slice]) -> bool:
     """A zero is a cost if it joins two cities at one place, fills the row or the column of a dummy
     city, or is as common as other small costs are, where costs have no geometry."""
@@ -100,7 +101,7 @@ def _zeros_stand_apart(matrix: Array, blocks: list[slice]) -> bool:
         return False
     corner = np.where(matrix[:40, :40] > 0, matrix[:40, :40], math.inf)
     detours = (corner[:, :, np.newaxis] + corner).min(axis=1)
-    has_geometry = (1.2 * detours < matrix[:40, :40]).mean() < 0.15
+    has_geometry = (detours < matrix[:40, :40] / 1.2).mean() < 0.15
     small = max(np.median(first) // 4, 1)
     each = sum(np.count_nonzero(matrix[rows] <= small) for rows in blocks) - zeros - len(matrix)
     return bool(has_geometry or not (rounding and each) or zeros > 3 * each / small + 2)

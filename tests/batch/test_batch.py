@@ -1,10 +1,12 @@
 """`batch` and `solve_many`."""
 
+import contextlib
 import csv
 import gzip
 import itertools
 import json
 import math
+import shutil
 import signal
 import sqlite3
 from pathlib import Path
@@ -14,7 +16,22 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from island_iaeda import InputError, Result, check, solve, solve_many
-from tests.support import finish, kill, rank_processes, run, shortest, start, write_points
+from island_iaeda.batch import solving
+from island_iaeda.batch.sources import Entry, find_sources
+from island_iaeda.job import plan
+from island_iaeda.system.signals import StopFlag
+from tests.support import (
+    ROOT,
+    finish,
+    kill,
+    rank_processes,
+    run,
+    shortest,
+    start,
+    wait_until,
+    write_matrix,
+    write_points,
+)
 
 POINTS = np.random.default_rng(0).random((6, 7, 2))
 OPTIMA = [shortest(cdist(each, each)) for each in POINTS]
@@ -25,6 +42,11 @@ def batch(*words, code=0, **how):
     assert done.returncode == code and "Traceback" not in done.stderr, done.stderr
     with open("out/results.csv") as file:
         return list(csv.DictReader(file))
+
+
+def stored():
+    files = Path("out/runs").glob("done-*.jsonl")
+    return [json.loads(line) for path in files for line in path.read_text().splitlines()]
 
 
 def column(rows, name):
@@ -97,15 +119,13 @@ def test_only_a_changed_instance_is_solved_again_and_other_options_are_refused()
 def test_after_a_kill_or_a_signal_the_same_command_does_what_is_left(how):
     np.save("a.npy", np.random.default_rng(1).random((60, 100, 2)))
     process = start("batch", "a.npy", "--results", "out", ranks=2)
-    next(line for line in process.stderr if "are done" in line)
+    wait_until(stored)
     if how == "kill":
         kill(process)
     else:
         rank_processes(process)[1].send_signal(signal.SIGUSR1)
         assert finish(process).returncode == 75
-    with sqlite3.connect("out/done.db") as database:
-        seeds = {json.loads(row)["seed"] for (row,) in database.execute("SELECT row FROM done")}
-    database.close()
+    seeds = {record["seed"] for record in stored()}
     rows = batch("a.npy")
     assert seeds and seeds <= set(column(rows, "seed")) and len(column(rows, "length")) == 60
 
@@ -130,3 +150,109 @@ def test_solve_many_takes_limits_and_refuses_one_problem():
     assert [each.generations for each in solve_many(POINTS, generations=2)] == [2] * 6
     with pytest.raises(InputError, match="a list or a stack"):
         solve_many(POINTS[0])
+
+
+MATRIX = np.rint(cdist(*[np.random.default_rng(2).random((20, 2)) * 99] * 2)).astype(int)
+
+
+@pytest.mark.parametrize("form", ["tsplib", "bare", "labelled", "table", "words"])
+def test_a_file_that_solve_reads_as_one_instance_is_one_instance(form):
+    numbers = [[k, *(row[:7] + 1)] for k, row in enumerate(MATRIX, 1)]
+    rows, options = {
+        "bare": (MATRIX, {"matrix": True}),
+        "labelled": ([[k, *row] for k, row in enumerate(MATRIX, 1)], {"matrix": True}),
+        "table": ([["id", "x", "y", *"abcde"], *numbers], {}),
+        "words": ([["name", "x", "y"], ["output", 1, 2], ["input", 5, 9], ["b", 7, 1]], {}),
+    }.get(form, ([], {}))
+    Path("it").write_text("".join("\t".join(map(str, row)) + "\n" for row in rows))
+    if form == "tsplib":
+        write_matrix("it", MATRIX)
+    rows = batch("it", *(f"--{name}" for name in options))
+    assert column(rows, "length") == [pytest.approx(solve("it", **options).length)]
+
+
+def test_a_task_never_holds_instances_of_very_different_sizes():
+    solver = solving.Solver(plan(), None, StopFlag())
+    solver._at_once[solving._size_class(Entry("", POINTS[0]))] = 100
+    entries = [Entry("", each) for each in (*POINTS, *np.zeros((3, 900, 2)))]
+    assert [len(task.items) for task in solver._tasks(enumerate(entries))] == [6, 1, 1, 1]
+
+
+def test_files_of_one_name_get_distinct_names():
+    Path("a.tsp").touch()
+    sources = find_sources(["a.tsp"] * 3 + ["a-2.tsp"], {}, print)
+    assert [each.name for each in sources] == ["a", "a-2", "a-3", "a-2-2"]
+
+
+def test_what_was_in_the_folder_before_is_kept():
+    Path("out/tours").mkdir(parents=True)
+    Path("out/results.csv").write_text("my own table")
+    Path("out/tours/a.tour").write_text("my own tour")
+    write_points("a.tsp", POINTS[0] * 1000)
+    batch("a.tsp")
+    last_month = Path("out/tours/a.tour").read_text()
+    batch("a.tsp")
+    write_points("a.tsp", POINTS[1] * 1000)
+    batch("a.tsp")
+    assert Path("out/results.old.csv").read_text() == "my own table"
+    kept = [path.read_text() for path in sorted(Path("out/tours").glob("a.old*"))]
+    assert kept == [last_month, "my own tour"]
+
+
+def test_an_input_that_moves_away_costs_only_its_own_row():
+    np.save("a.npy", np.random.default_rng(1).random((30, 100, 2)))
+    write_points("b.tsp", POINTS[0] * 1000)
+    process = start("batch", "a.npy", "b.tsp", "--results", "out")
+    next(line for line in process.stderr if "instances" in line)
+    Path("b.tsp").unlink()
+    assert finish(process).returncode == 2
+    with open("out/results.csv") as file:
+        assert [bool(row["error"]) for row in csv.DictReader(file)] == [False] * 30 + [True]
+
+
+def test_a_damaged_checkpoint_or_store_is_solved_again():
+    path = write_points("a.tsp", np.random.default_rng(1).random((1000, 2)) * 1e4)
+    Path("out/runs").mkdir(parents=True)
+    Path(f"out/runs/{Entry('a', str(path)).key()}.h5").write_bytes(b"\x89HDF\r\n\x1a\n\2")
+    (row,) = batch("a.tsp", "--generations", 1)
+    assert "starts over" in row["warning"] and not list(Path("out/runs").glob("*.h5"))
+    next(Path("out/runs").glob("done-*")).write_text('{"key": "cut sh')
+    assert batch("a.tsp", "--generations", 1)[0]["length"]
+
+
+def test_the_table_is_written_even_if_the_store_fails():
+    np.save("a.npy", np.random.default_rng(1).random((30, 100, 2)))
+    process = start("batch", "a.npy", "--results", "out")
+    next(line for line in process.stderr if "instances" in line)
+    shutil.rmtree("out/runs")
+    assert finish(process).returncode == 0
+    with open("out/results.csv") as file:
+        assert len(column(csv.DictReader(file), "length")) == 30
+
+
+@pytest.mark.parametrize(
+    ("folder", "words"),
+    [
+        ("batch-56a4418", ["stack.npy", "stops.csv"]),
+        ("batch-56a4418-killed", ["many.npy", "--generations", 150]),
+    ],
+)
+def test_a_released_folder_opens_whole_and_nothing_in_it_is_solved_again(folder, words):
+    shutil.copytree(ROOT / "tests/data/batch-inputs", ".", dirs_exist_ok=True)
+    shutil.copytree(ROOT / "tests/data" / folder, "copy")
+    shutil.copytree("copy", "out")
+    with contextlib.closing(sqlite3.connect("copy/done.db")) as database:
+        before = [json.loads(row) for (row,) in database.execute("SELECT row FROM done")]
+    rows = batch(*words)
+    after = {(int(row["seed"]), float(row["length"])) for row in rows}
+    assert before and {(each["seed"], each["length"]) for each in before} <= after
+    assert not list(Path("out").rglob("*.old*"))
+    assert batch(*words, "--open", code=2) == rows
+
+
+def test_a_dry_run_says_what_it_read_and_writes_nothing():
+    np.save("a.npy", POINTS)
+    said = run("batch", "a.npy", "--results", "out", "--dry-run", "--time-limit", 5).stdout
+    assert "6 instances" in said and "7 cities" in said and "would solve" in said
+    assert run("batch", "missing.csv", "--results", "out", "--dry-run").returncode == 2
+    assert not Path("out").exists()

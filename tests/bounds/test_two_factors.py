@@ -8,9 +8,10 @@ import pytest
 from island_iaeda import bound, load, solve
 from island_iaeda.bounds.pricing import add_prices
 from island_iaeda.bounds.two_factors import tours_from_two_factors
+from island_iaeda.deadline import Deadline
 from island_iaeda.problem.canonical import Canonical
 from island_iaeda.problem.graph import build_graph, lay_out
-from tests.support import edges, fixed_edges_of, length_in
+from tests.support import edges, fixed_edges_of, length_in, run
 
 
 def random_costs(cities, seed, top=10**6):
@@ -52,3 +53,23 @@ def test_a_run_has_such_a_tour_before_its_first_generation():
     matrix, seen = random_costs(1000, 1), []
     solve(matrix, seed=1, progress=lambda now: seen.append(now) or now.phase != "branching")
     assert seen[-1].generation == 0 and seen[-1].length < 1.002 * bound(matrix).lower_bound
+
+
+FORKING = """
+import os, numpy as np, island_iaeda
+costs = np.random.default_rng(0).integers(1, 10**6, (300, 300))
+island_iaeda.solve(costs + costs.T, seed=1)
+if (child := os.fork()) == 0:
+    island_iaeda.solve(costs + costs.T, seed=1)
+    os._exit(0)
+raise SystemExit(os.waitpid(child, 0)[1])
+"""
+
+
+def test_the_solver_of_linear_programs_prints_nothing_and_works_after_a_fork():
+    done = run(program=["-c", FORKING])
+    assert (done.returncode, done.stdout) == (0, ""), done.stderr
+
+
+def test_no_tour_is_sought_once_the_time_is_up():
+    assert not list(tours_from_two_factors(priced_graph(random_costs(300, 0)), Deadline(0)))

@@ -5,9 +5,10 @@ import re
 import shutil
 
 import h5py
+import numpy as np
 import pytest
 
-from island_iaeda import check
+from island_iaeda import check, solve
 from island_iaeda.checkpoint import schema
 from tests.support import ROOT, count_changes, run, saved_antibodies, saved_arrays, unpacked_by_hand
 
@@ -72,3 +73,11 @@ def test_the_manual_names_all_of_the_schema():
     page = (ROOT / "docs/checkpoints.md").read_text()
     written = set(re.findall(r"\w+", " ".join(re.findall(r"`(.*?)`", page))))
     assert set(" ".join(schema.DATASETS.values()).split()) - written == set()
+
+
+def test_a_format_3_run_on_mixed_scales_drops_what_its_coarse_costs_proved():
+    before = saved_arrays(shutil.copy(ROOT / "tests/data/version-3-mixed-scales.h5", "run.h5"))
+    matrix = np.array(before["instance/numbers"])
+    assert resume(2, ranks=1)["length"] <= check(matrix, before["best_tour"])
+    later = resume(60, ranks=1)
+    assert later["lower_bound"] <= later["length"] == solve(matrix).length

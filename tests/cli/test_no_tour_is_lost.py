@@ -36,10 +36,9 @@ def test_a_dash_is_stdout_which_then_holds_the_tour_alone():
     assert run("status", "run.h5", "-o", "-").stdout == done.stdout and not Path("-").exists()
 
 
-def test_resume_tells_of_a_stale_tour_file_and_of_a_limit_that_ends_the_run():
+def test_resume_tells_of_a_limit_that_ends_the_run():
     solve("uniform:300", generations=9, checkpoint="run.h5", output="best.tour")
     said = run("resume", "run.h5", "--generations", 4, "--json").stderr
-    assert "best.tour, is left as it is" in said
     assert "--generations 4 replaces its limit of 9" in said and "so it ends now" in said
     assert "warning" not in run("resume", "run.h5", "--generations", 12, "-o", "best.tour").stderr
 

@@ -1,5 +1,6 @@
 import csv
 import json
+import shutil
 import signal
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from island_iaeda import solve
 from island_iaeda.experiments import statistics
 from island_iaeda.experiments.records import Record, read_records
 from island_iaeda.paper import protocol
-from tests.support import finish, rank_processes, run, start, wait_until, write_points
+from tests.support import ROOT, finish, rank_processes, run, start, wait_until, write_points
 
 DESIGN = ["uniform:30", "clustered:40", "--algorithms", "ia,ia-pbil,ia-eda", "--generations", 9]
 
@@ -161,3 +162,19 @@ def test_islands_are_compared_with_their_traces_and_figures():
     }
     for suffix in "png", "svg", "pdf":
         assert Path(f"out/uniform_300-traces.{suffix}").exists()
+
+
+def test_a_released_folder_opens_whole_and_takes_further_runs(no_matplotlib):
+    before = read_records(shutil.copytree(ROOT / "tests/data/experiment-56a4418", Path("out")))
+    words = ["uniform:12", "--algorithms", "ia,ia-eda", "--generations", 3, "--runs", 3]
+    assert experiment(*words, env=no_matplotlib).stderr.count(" of 6: ") == 2
+    assert len(before) == 4 and all(each in read_records(Path("out")) for each in before)
+    assert not list(Path("out").glob("*.old*"))
+
+
+def test_a_users_own_files_in_the_folder_are_kept():
+    Path("out").mkdir()
+    Path("out/report.md").write_text("my thesis")
+    assert "would do 1 run" in experiment("uniform:9", "--runs", 1, "--dry-run").stdout
+    experiment("uniform:9", "--runs", 1)
+    assert Path("out/report.old.md").read_text() == "my thesis"

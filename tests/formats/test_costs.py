@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import cdist
 
 from island_iaeda import InputError, check, load, solve
 from tests.support import read, run, write_matrix
@@ -35,36 +36,57 @@ SPOKES = "from,to,km\nhub,a,1\nhub,b,2\nb,c,3.5\n"
     ],
 )
 def test_labels_are_heeded_in_any_order_case_or_spacing(content, labels):
-    problem, said = read(content, matrix=True)
-    assert (problem.numbers.tolist(), problem.names or problem.ids.tolist(), said) == (
-        ONE_WAY,
-        labels,
-        "",
-    )
+    problem = read(content, matrix=True)
+    assert (problem.numbers.tolist(), problem.names or problem.ids.tolist()) == (ONE_WAY, labels)
 
 
 @pytest.mark.parametrize(
-    ("content", "matrix", "warning"),
+    ("content", "matrix", "said"),
     [
-        (",a,b,c,Sum\na,0,4,7,11\nb,5,0,9,14\nc,6,8,0,14\n", ONE_WAY, "'Sum' is read as a total"),
-        (",a,b,c\na,0,4,7\nb,5,0,9\nc,6,8,0\nAll,11,12,16\n", ONE_WAY, "'All' is read as a total"),
-        (",p,q,r\na,0,4,7\nb,5,0,9\nc,6,8,0\n", ONE_WAY, "paired by position"),
-        (",a,b,c\na,,4,7\nb,,,9\nc,,,\n", TWO_WAY, "lower triangle holds only blanks"),
-        (",a,b,c\na\nb,4\nc,7,9\n", TWO_WAY, "upper triangle holds only blanks"),
-        (", a, b, c\na, , , \nb, 4, , \nc, 7, 9, \n", TWO_WAY, "upper triangle"),
-        ("0\n4 0\n7 9 0\n", TWO_WAY, "upper triangle"),
-        ("0 4 7\n0 9\n0\n", TWO_WAY, "lower triangle"),
-        ("0,4,7\n0,0,9\n0,0,0\n", TWO_WAY, "only zeros.*--undirected"),
-        (",7,4\n7,,9\n4,9,\n", [[0, 7, 4], [7, 0, 9], [4, 9, 0]], "read as costs"),
-        ("0,,7\nNA,0,9\n6,null,0\n", [[0, INF, 7], [INF, 0, 9], [6, INF, 0]], "3 of the 6 entries"),
-        ("0,-1,7\n5,0,9\n6,8,0\n", [[0, -1, 7], *ONE_WAY[1:]], "pass --no-edge -1"),
-        ("0,0,7\n5,0,3\n6,8,0\n", [[0, 0, 7], [5, 0, 3], [6, 8, 0]], "pass --no-edge 0"),
+        (",a,b,c,Sum\na,0,4,7,11\nb,5,0,9,14\nc,6,8,0,14\n", ONE_WAY, "totals in 'Sum'"),
+        (",a,b,c\na,0,4,7\nb,5,0,9\nc,6,8,0\nAll,11,12,16\n", ONE_WAY, "totals in 'All'"),
+        (",a,b,c\na,,4,7\nb,,,9\nc,,,\n", TWO_WAY, "one triangle"),
+        (",a,b,c\na\nb,4\nc,7,9\n", TWO_WAY, "one triangle"),
+        (",a,b\nb,4\nc,7,9\n", TWO_WAY, "one triangle"),
+        (", a, b, c\na, , , \nb, 4, , \nc, 7, 9, \n", TWO_WAY, "one triangle"),
+        ("0\n4 0\n7 9 0\n", TWO_WAY, "one triangle"),
+        ("0 4 7\n0 9\n0\n", TWO_WAY, "one triangle"),
+        ("0,,7\nNA,0,9\n6,null,0\n", [[0, INF, 7], [INF, 0, 9], [6, INF, 0]], "no edge in 3"),
+        ("0,0,7\n0,0,7\n7,7,0\n", [[0, 0, 7], [0, 0, 7], [7, 7, 0]], "a matrix"),  # one address
+        ("0,-1,7\n5,0,-2\n6,8,0\n", [[0, -1, 7], [5, 0, -2], [6, 8, 0]], "a matrix"),
     ],
 )
-def test_each_guess_about_a_matrix_is_said(content, matrix, warning):
-    Path("it.csv").write_text(content)
-    with pytest.warns(UserWarning, match=warning):
-        assert load("it.csv", matrix=True).numbers.tolist() == matrix
+def test_a_plain_reading_of_a_matrix_is_taken_and_said(content, matrix, said):
+    problem = read(content, matrix=True)
+    assert problem.numbers.tolist() == matrix and said in problem.describe()
+
+
+@pytest.mark.parametrize(
+    ("content", "flag", "options", "matrix"),
+    [
+        (",p,q,r\na,0,4,7\nb,5,0,9\nc,6,8,0\n", "--as-written", {"as_written": True}, ONE_WAY),
+        ("0,4,7\n0,0,9\n0,0,0\n", "--undirected", {"directed": False}, TWO_WAY),
+        ("0,4,7\n0,0,9\n0,0,0\n", "--directed", {"directed": True}, np.triu(TWO_WAY).tolist()),
+        (
+            ",7,4\n7,,9\n4,9,\n",
+            "--as-written",
+            {"as_written": True},
+            [[0, 7, 4], [7, 0, 9], [4, 9, 0]],
+        ),
+        ("0,-1,7\n5,0,9\n6,8,0\n", "--no-edge -1", {"no_edge": -1}, [[0, INF, 7], *ONE_WAY[1:]]),
+        (
+            "0,-1,7\n5,0,9\n6,8,0\n",
+            "--no-edge none",
+            {"no_edge": "none"},
+            [[0, -1, 7], *ONE_WAY[1:]],
+        ),
+        ("0,0,7\n5,0,9\n6,8,0\n", "--no-edge 0", {"no_edge": 0}, [[0, INF, 7], *ONE_WAY[1:]]),
+    ],
+)
+def test_two_plausible_readings_are_refused_until_a_flag_settles_it(content, flag, options, matrix):
+    with pytest.raises(InputError, match=flag):
+        read(content, matrix=True)
+    assert read(content, matrix=True, **options).numbers.tolist() == matrix
 
 
 @pytest.mark.parametrize(
@@ -87,53 +109,62 @@ def test_a_doubtful_matrix_is_refused(content, cause):
     "rows", ["a,-,4,7\nb,4,-,9\nc,7,9,-", "a,0,0:04,0:07\nb,0:04,0,0:09\nc,0:07,0:09,0"]
 )
 def test_the_first_row_of_a_symmetric_matrix_is_not_taken_for_labels(rows):
-    assert read(rows, matrix=True)[0].numbers.tolist() == TWO_WAY
+    assert read(rows, matrix=True).numbers.tolist() == TWO_WAY
 
 
-def test_flags_settle_each_guess():
-    assert read("0,4,7\n0,0,9\n0,0,0\n", matrix=True, directed=False)[1] == ""
-    assert read("0,4,7\n0,0,9\n0,0,0\n", matrix=True, directed=True, no_edge="none")[0].asymmetric
-    assert read("0,0,7\n0,0,7\n7,7,0\n", matrix=True)[1] == ""  # two cities at one place
+def test_a_stand_in_for_no_edge_is_refused_in_every_form():
     gappy, wanted = [[0, -1, 7], [5, 0, 9], [6, 8, 0]], [[0, INF, 7], *ONE_WAY[1:]]
-    assert read("0,x,7\n5,0,9\n6,8,0\n", matrix=True, no_edge="X")[0].numbers.tolist() == wanted
-    for given, options in (gappy, {"matrix": True}), (write_matrix("it.tsp", gappy), {}):
-        with pytest.warns(UserWarning, match="1 of the 6 entries"):
-            assert load(given, no_edge=-1, **options).numbers.tolist() == wanted
+    assert read("0,x,7\n5,0,9\n6,8,0\n", matrix=True, no_edge="X").numbers.tolist() == wanted
+    rows = (f"{a},{b},{gappy[a][b]}" for a in range(3) for b in range(3) if a != b)
+    Path("edges.csv").write_text("\n".join(["from,to,km", *rows]))
+    Path("it.json").write_text(json.dumps({"matrix": gappy}))
+    forms = (gappy, {"matrix": True}), (write_matrix("it.tsp", gappy), {})
+    for given, options in (*forms, ("edges.csv", {}), ("it.json", {})):
+        with pytest.raises(InputError, match="--no-edge -1"):
+            load(given, **options)
+        assert load(given, no_edge=-1, **options).numbers.tolist() == wanted
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_zeros_that_are_costs_are_not_caught(seed):
+    random = np.random.default_rng(seed)
+    points = random.random((30, 2)) * 900
+    points[7] = points[3]
+    with_a_free_return = np.rint(cdist(points, points))
+    with_a_free_return[:, 0] = 0
+    for matrix in cdist(points, points), random.integers(0, 50, (30, 30)), with_a_free_return:
+        assert np.isfinite(load(matrix).numbers).all()
 
 
 @pytest.mark.parametrize(
-    ("content", "options", "matrix", "warning"),
+    ("content", "options", "matrix"),
     [
-        ("source;target;weight\n2;1;4\n3;1;7\n3;2;9\n", {}, TWO_WAY, "each is read as two-way"),
-        ("from,to,km\n1,2.0,4\n1,3.0,7\n2,3.0,9\n", {"directed": False}, TWO_WAY, ""),
-        ("1 2 4\n1 3 7\n2 3 9\n", {"directed": False}, TWO_WAY, ""),
-        ("a,b,4\na,c,7\nb,c,9\nb,a,5\nc,a,6\nc,b,8\na,a,0\n", {}, ONE_WAY, ""),
+        ("source;target;weight\n2;1;4\n3;1;7\n3;2;9\n", {"directed": False}, TWO_WAY),
+        ("from,to,km\n1,2.0,4\n1,3.0,7\n2,3.0,9\n", {"directed": False}, TWO_WAY),
+        ("1 2 4\n1 3 7\n2 3 9\n", {"directed": False}, TWO_WAY),
+        ("a,b,4\na,c,7\nb,c,9\nb,a,5\nc,a,6\nc,b,8\na,a,0\n", {}, ONE_WAY),
         (
             "id,origin,destination,km,min\n1,a,b,4,1\n2,a,c,7,1\n3,b,c,9,1\n",
             {"weight": "km", "directed": False},
             TWO_WAY,
-            "",
         ),
         (
             "from,to,km\na,b,4\nb,a,5\nb,c,9\nc,a,NA\n",
-            {},
+            {"directed": True, "no_edge": "blank"},
             [[0, 4, INF], [5, 0, 9], [INF, INF, 0]],
-            "2 edges are listed one way",
         ),
-        (
-            "from,to,km\na,b,4\na,c,7\nb,c,9\nb,a,5\n",
-            {"directed": False},
-            TWO_WAY,
-            "The least is taken",
-        ),
-        ("from,to\na,b\nb,c\n", {"directed": True}, [[0, 1, INF], [INF, 0, 1], [INF, INF, 0]], ""),
+        ("from,to,km\na,b,4\na,c,7\nb,c,9\nb,a,5\n", {"directed": False}, TWO_WAY),
+        ("from,to\na,b\nb,c\n", {"directed": True}, [[0, 1, INF], [INF, 0, 1], [INF, INF, 0]]),
     ],
 )
-def test_an_edge_list_is_a_matrix_whose_missing_pairs_are_forbidden(
-    content, options, matrix, warning
-):
-    problem, said = read(content, **options)
-    assert problem.numbers.tolist() == matrix and warning in said and bool(said) == bool(warning)
+def test_an_edge_list_is_a_matrix_whose_missing_pairs_are_forbidden(content, options, matrix):
+    assert read(content, **options).numbers.tolist() == matrix
+
+
+@pytest.mark.parametrize("rows", ["a,b,4\nb,c,9\nc,a,7", "a,b,4\nb,a,4\nb,c,9\nc,a,7"])
+def test_the_direction_of_a_half_listed_edge_list_is_never_guessed(rows):
+    with pytest.raises(InputError, match=r"--undirected.*--directed"):
+        read(f"from,to,km\n{rows}")
 
 
 def test_two_columns_that_may_be_the_cost_are_named():
@@ -150,11 +181,13 @@ def test_a_reply_of_osrm_needs_a_choice_between_its_tables_and_must_be_square():
         "sources": stops,
         "destinations": stops,
     }
-    assert read(json.dumps(reply), weight="distances")[0].numbers.tolist() == TWO_WAY
-    with pytest.raises(InputError, match="has durations and distances"):
+    assert read(json.dumps(reply), weight="distances").numbers.tolist() == TWO_WAY
+    with pytest.raises(InputError, match=r"'durations', 'distances'\. Choose with --weight"):
         read(json.dumps(reply))
     with pytest.raises(InputError, match="sources are not its destinations"):
         read(json.dumps(reply | {"destinations": stops[::-1]}), weight="durations")
+    snapped = {"code": "Ok", "durations": [[0, -0.1, 7], [0.1, 0, 7], [6, None, 0]]}
+    assert read(json.dumps(snapped)).numbers.tolist() == [[0, 0, 7], [0.1, 0, 7], [6, INF, 0]]
 
 
 @pytest.mark.parametrize(
@@ -168,11 +201,11 @@ def test_a_reply_of_osrm_needs_a_choice_between_its_tables_and_must_be_square():
 )
 def test_a_stop_that_cannot_be_reached_or_left_is_named(content, options, cause):
     with pytest.raises(InputError, match=cause):
-        solve(read(content, **options)[0])
+        solve(read(content, **options))
 
 
 def test_with_revisits_every_output_lists_the_whole_walk_even_after_a_resume():
-    problem, _ = read(SPOKES, directed=False, revisit=True, open=True, start="hub", end="c")
+    problem = read(SPOKES, directed=False, revisit=True, open=True, start="hub", end="c")
     result = solve(problem, checkpoint="run.h5", output="t.tour")
     assert (result.route, result.length) == (["hub", "a", "hub", "b", "c"], 7.5)
     assert sorted(result.tour) == [0, 1, 2, 3]

@@ -1,18 +1,14 @@
 """Inputs whose meaning is easy to pass over, each with its right value."""
 
-import datetime
-import io
 import json
 import math
-import zipfile
 
 import networkx as nx
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 
-from island_iaeda import InputError, check, load, solve
+from island_iaeda import InputError, check, solve
 from tests.support import read
 
 TOWNS = {"Oslo": (59.9139, 10.7522), "Bergen": (60.3913, 5.3221), "Bodø": (67.2804, 14.4049)}
@@ -27,33 +23,21 @@ def towns(header, row):
 
 
 def test_names_that_differ_stay_apart_and_two_forms_of_one_name_do_not():
-    problem, _ = read("from,to\nB2,B²\nB²,e\u0301\né,B2", directed=False)
+    problem = read("from,to\nB2,B²\nB²,e\u0301\né,B2", directed=False)
     assert problem.names == ["B2", "B²", "é"]
 
 
 @pytest.mark.parametrize("header", ["Longtitude,Latitude", "lng,lattitude", "ra,dec", "c,lat"])
 def test_either_heading_tells_the_longitude_from_the_latitude(header):
-    problem, _ = read(towns(f"name,{header}", "{0},{2},{1}"), metric="great-circle")
+    problem = read(towns(f"name,{header}", "{0},{2},{1}"), metric="great-circle")
     assert problem.numbers.tolist() == DEGREES
 
 
-def test_an_altitude_is_no_misspelt_latitude_and_unknown_headings_get_a_warning():
-    assert "great-circle" not in read(towns("name,lon,altitude", "{0},{2},{1}"))[0].reading
-    assert "--columns q,p" in read(towns("name,p,q", "{0},{2},{1}"), metric="great-circle")[1]
-
-
-@pytest.mark.parametrize("content", [json.dumps(DEGREES), towns("name,X,Y,Z", "{0},{2},{1},412")])
-def test_degrees_that_are_read_as_flat_get_a_warning(content):
-    assert "great-circle" in read(content)[1]
-    assert read(content, metric="great-circle")[0].numbers.tolist() == DEGREES
-
-
-def test_degrees_from_python_get_that_warning_and_made_up_points_do_not(recwarn):
-    load(np.random.default_rng(0).random((50, 2)) * 60)
-    assert not recwarn
-    for given in np.array(DEGREES), TOWNS:
-        with pytest.warns(match="great-circle"):
-            load(given)
+def test_an_altitude_is_no_misspelt_latitude():
+    text = towns("name,lon,altitude", "{0},{2},{1}")
+    assert "euclidean" in read(text, metric="euclidean").reading
+    with pytest.raises(InputError, match="may be latitudes"):
+        read(text)
 
 
 POINTS = (
@@ -62,28 +46,73 @@ POINTS = (
 
 
 @pytest.mark.parametrize(
-    ("content", "word"),
+    ("content", "cause", "options", "cities"),
     [
-        (POINTS.format("SALESMEN: 3\n"), "SALESMEN"),
-        (POINTS.format("VEHICLES: 2\n"), "VEHICLES"),
-        (POINTS.format("CAPACITY: 50\n"), "CAPACITY"),
-        ("x,y,tw_start\n0,0,4\n3,4,1", "tw_start"),
-        (json.dumps({"matrix": COSTS, "num_vehicles": 2}), "num_vehicles"),
-        (json.dumps({"matrix": COSTS, "time_windows": [[0, 5]] * 4}), "time_windows"),
-        ("from,to,km\na,b,1\nb,c,1\nc,a,", "have no cost"),
-        ("1 2\n2 3\n3 4\n4 1", "--undirected"),
-        ("5\n0 0\n3 4\n1 7", "counts 5"),
-        (towns("name,lat,lon", "{},{},{}") + "\nNowhere,0,0", "Nowhere is at 0, 0"),
-        (json.dumps({"durations": COSTS, "fallback_speed_cells": [[0, 1]]}), "guesses"),
+        (
+            "from,to,km\na,b,1\nb,c,1\nc,a,",
+            "have no cost",
+            {"no_edge": "blank", "directed": False},
+            3,
+        ),
+        ("1 2\n2 3\n3 4\n4 1", "--undirected", {"directed": False}, 4),
+        ("5\n0 0\n3 4\n1 7", "counts 5", {"as_written": True}, 3),
+        (
+            towns("name,lat,lon", "{},{},{}") + "\nNowhere,0,0",
+            "Nowhere is at 0, 0",
+            {"as_written": True},
+            4,
+        ),
+        (
+            "name,x,y\na,1,5\nb,4,2\nc,6,6\nTotal,11,13",
+            "line 5: is a total",
+            {"as_written": True},
+            4,
+        ),
+        ("name,x,y\na,1,5\nb,4,2\nc,6,6\n,11,13", "line 5: is a total", {"as_written": True}, 4),
     ],
 )
-def test_what_is_not_heeded_or_is_in_doubt_is_named(content, word):
-    assert word in read(content)[1]
+def test_a_likely_slip_is_refused_until_a_flag_settles_it(content, cause, options, cities):
+    with pytest.raises(InputError, match=cause):
+        read(content)
+    assert read(content, **options).cities == cities
 
 
-def test_one_vehicle_needs_no_warning():
-    assert read(POINTS.format("SALESMEN: 1\n"))[1] == ""
-    assert read(json.dumps({"distance_matrix": COSTS, "num_vehicles": 1, "depot": 0}))[1] == ""
+XY = [{"x": 1, "y": 2}, {"x": 5, "y": 1}, {"x": 4, "y": 7}]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("x,y\n#N/A,#N/A\n1,2\n3,4", "line 2"),
+        ("x,y\n1,2\n#REF!,#REF!\n3,4", "line 3"),
+        ("name,x,y\na,1,2\nb,,\nc,3,4", "line 3"),
+        (json.dumps([*XY, {"x": None, "y": None}]), "item 4"),
+        (json.dumps([XY[0], None, XY[1]]), "item 2"),
+        (json.dumps({"stops": XY, "home": {"x": 0, "y": 0}}), "'home' may hold a stop"),
+        (json.dumps({"morning": XY, "evening": XY}), "'morning', 'evening'"),
+        ('{"a": [0, 0], "b": [3, 4], "a": [5, 5]}', "the key 'a' twice"),
+        (
+            '{"type": "Feature", "geometry": {"type": "Point", "coordinates": []}}',
+            "feature 1 is empty",
+        ),
+        ("<kml><Placemark><name>a</name><Polygon/></Placemark></kml>", "a is Polygon"),
+    ],
+)
+def test_a_row_or_record_that_could_be_a_stop_is_named_if_it_cannot_be_toured(content, cause):
+    with pytest.raises(InputError, match=cause):
+        read(content)
+
+
+def test_a_depot_beside_the_stops_is_toured_first():
+    problem = read(json.dumps({"stops": XY, "depot": {"x": 0, "y": 9}}))
+    assert (problem.cities, problem.numbers[problem.start].tolist()) == (4, [0, 9])
+
+
+@pytest.mark.parametrize(("directed", "back"), [(True, INF), (False, 12)])
+def test_json_may_say_whether_its_edges_are_directed(directed, back):
+    links = [{"source": k, "target": (k + 1) % 3, "weight": k + 3} for k in range(3)]
+    problem = read(json.dumps({"directed": directed, "links": links}))
+    assert (problem.tour_length([0, 1, 2]), problem.tour_length([2, 1, 0])) == (12, back)
 
 
 @pytest.mark.parametrize(
@@ -95,42 +124,48 @@ def test_one_vehicle_needs_no_warning():
     ],
 )
 def test_one_way_columns_are_heeded(content):
-    assert read(content)[0].numbers.tolist() == [[0, 3, INF], [INF, 0, 4], [5, 4, 0]]
-    assert "is not heeded" in read(content, directed=False)[1]
+    assert read(content).numbers.tolist() == [[0, 3, INF], [INF, 0, 4], [5, 4, 0]]
 
 
 def test_a_reply_may_name_its_unit():
     reply = {"distances": COSTS, "metadata": {"query": {"units": "mi"}}}
-    assert read(json.dumps(reply))[0].reading == "distances, in mi"
+    assert read(json.dumps(reply)).reading == "distances; a matrix, in mi"
 
 
 @pytest.mark.parametrize(
     ("content", "options"),
     [
-        ("start_vid,end_vid,agg_cost\n1,2,3\n2,3,4\n3,1,5", {}),
-        ("from,to,km\n1.1E+01,12,3\n1.2e+1,13,4\n13,11.0,5", {}),
+        ("start_vid,end_vid,agg_cost\n1,2,3\n2,3,4\n3,1,5", {"directed": True}),
+        ("from,to,km\n1.1E+01,12,3\n1.2e+1,13,4\n13,11.0,5", {"directed": True}),
         ("3 3\n1 2 3\n2 3 4\n3 1 5", {"directed": False}),
-        ("stop1\tstop2\tm\ts\na\tb\t3\t9\nb\tc\t4\t9\nc\ta\t5\t9", {"weight": "m"}),
-        (json.dumps([{"from": k, "to": (k + 1) % 3, "km": k + 3} for k in range(3)]), {}),
+        (
+            "stop1\tstop2\tm\ts\na\tb\t3\t9\nb\tc\t4\t9\nc\ta\t5\t9",
+            {"weight": "m", "directed": True},
+        ),
+        (
+            json.dumps([{"from": k, "to": (k + 1) % 3, "km": k + 3} for k in range(3)]),
+            {"directed": True},
+        ),
         ('{"edges": [[1, 2, 3], [2, 3, 4], [3, 1, 5], [1, 3, 5]]}', {"directed": False}),
         ("3\n0.5 0.5\n3.5 0.5\n3.5 4.5", {}),
         ("points = [(0, 0), (3, 0),\n (3, 4),]  # three", {}),
     ],
-)  # fmt: skip
+)
 def test_a_triangle_in_many_forms(content, options):
-    assert read(content, **options)[0].tour_length([0, 1, 2]) == 12
+    assert read(content, **options).tour_length([0, 1, 2]) == 12
 
 
 def test_a_first_pair_counts_only_if_it_can_be_no_edge():
-    assert read("3 3\n0 1\n1 2\n2 0", directed=False)[0].cities == 3
-    problem, said = read("4 3\n3 2\n2 1\n1 4", directed=False)
-    assert problem.tour_length([0, 1, 2, 3]) == 4 and "read as an edge" in said
+    assert read("3 3\n0 1\n1 2\n2 0", directed=False).cities == 3
+    with pytest.raises(InputError, match="may be an edge, or count"):
+        read("4 3\n3 2\n2 1\n1 4", directed=False)
+    assert read("4 3\n3 2\n2 1\n1 4", directed=False, as_written=True).tour_length(range(4)) == 4
 
 
 def test_labels_on_the_right_of_a_matrix_are_not_dropped_as_remarks():
-    rows = (f"seen,{str(row[::-1])[1:-1]},{name}" for name, row in NAMED.items())
-    with pytest.raises(InputError):
-        read("\n".join(["remarks,d,c,b,a,city", *rows]), matrix=True)
+    rows = (f"{str(row[::-1])[1:-1]},{name}" for name, row in NAMED.items())
+    problem = read("\n".join(["d,c,b,a,city", *rows]), matrix=True)
+    assert (problem.numbers.tolist(), problem.names) == (COSTS, list(NAMED))
 
 
 def test_two_names_and_two_costs_are_edges_and_wrong_counts_are_refused():
@@ -151,9 +186,9 @@ def test_two_names_and_two_costs_are_edges_and_wrong_counts_are_refused():
         "4\n" + "\n".join(" ".join(map(str, row)) for row in COSTS),
         ",a,b,c,d,remarks\n" + "\n".join(f"{a},{str(row)[1:-1]},seen" for a, row in NAMED.items()),
     ],
-)  # fmt: skip
+)
 def test_a_matrix_in_many_forms(content):
-    assert read(content, matrix=True)[0].numbers.tolist() == COSTS
+    assert read(content, matrix=True).numbers.tolist() == COSTS
 
 
 @pytest.mark.parametrize(
@@ -184,40 +219,8 @@ RECORDS = [{"name": name, "lat": lat, "lon": lon} for name, (lat, lon) in TOWNS.
     ],
 )
 def test_records_are_rows(document):
-    problem, said = read(json.dumps(document))
-    assert (problem.numbers.tolist(), problem.names, said) == (DEGREES, list(TOWNS), "")
-
-
-def workbook(*sheets):
-    book, data = openpyxl.Workbook(), io.BytesIO()
-    for rows in sheets:
-        sheet = book.create_sheet()
-        for row in rows:
-            sheet.append(row)
-    book.save(data)
-    return data.getvalue()
-
-
-def test_a_workbook_is_rows_too():
-    rows = [["Stops"], [], ["name", "lat", "lon"], *(list(each.values()) for each in RECORDS)]
-    problem, said = read(workbook([["notes"]], rows), "it.xlsx")
-    assert (problem.numbers.tolist(), problem.names) == (
-        DEGREES,
-        list(TOWNS),
-    ) and "left out" in said
-    times = [[datetime.timedelta(minutes=cost * 500) for cost in row] for row in COSTS]
-    assert (read(workbook(times), "it.xlsx", matrix=True)[0].numbers / 500).tolist() == COSTS
-
-
-def test_a_workbook_that_is_damaged_or_past_the_limits_is_refused():
-    far = workbook([["x", "y"], *[[]] * 9000, {16_000: 1}])
-    packed = io.BytesIO(workbook([["x", "y"], [1, 2]]))
-    whole = packed.getvalue()
-    with zipfile.ZipFile(packed, "a", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/padding", bytes(2**25))
-    for data, cause in (far, "cells"), (packed.getvalue(), "50 times"), (whole[:-30], "not a work"):
-        with pytest.raises(InputError, match=cause):
-            read(data, "it.xlsx")
+    problem = read(json.dumps(document))
+    assert (problem.numbers.tolist(), problem.names) == (DEGREES, list(TOWNS))
 
 
 @pytest.mark.parametrize(
@@ -226,8 +229,8 @@ def test_a_workbook_that_is_damaged_or_past_the_limits_is_refused():
 )
 def test_tsplibs_listed_edges_are_the_only_ones(layout, listed):
     header, section = f"EDGE_DATA_FORMAT: {layout}\n", f"EDGE_DATA_SECTION\n{listed}\nEOF"
-    assert solve(read(POINTS.format(header) + section)[0]).length == 18
-    assert solve(read(f"TYPE: HCP\nDIMENSION: 4\n{header}{section}")[0]).length == 4
+    assert solve(read(POINTS.format(header) + section)).length == 18
+    assert solve(read(f"TYPE: HCP\nDIMENSION: 4\n{header}{section}")).length == 4
     with pytest.raises(InputError, match="cut short"):
         read(POINTS.format(header) + section[:-10] + " 1")
 
@@ -252,7 +255,7 @@ def test_a_square_frame_may_be_edges_and_a_loop_needs_no_weight():
 def test_a_reference_system_is_known_by_its_code(code, kind):
     crs = {"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{code}"}}
     points = {"type": "MultiPoint", "coordinates": [each[::-1] for each in DEGREES], "crs": crs}
-    assert kind in read(json.dumps(points))[0].reading
+    assert kind in read(json.dumps(points)).reading
 
 
 def test_outputs_keep_to_their_formats(tmp_path):

@@ -57,8 +57,8 @@ def test_a_label_may_be_any_hashable_and_a_number_is_then_no_position():
 
 
 def test_a_frames_missing_entries_are_no_edges():
-    with pytest.warns(UserWarning, match="2 of the 12 entries"):
-        assert np.isinf(load(MATRIX.where(MATRIX != 300)).numbers).sum() == 2
+    problem = load(MATRIX.where(MATRIX != 300))
+    assert np.isinf(problem.numbers).sum() == 2 and "no edge in 2 entries" in problem.describe()
 
 
 def test_a_condensed_matrix_needs_to_be_called_one():

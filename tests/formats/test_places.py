@@ -2,7 +2,6 @@
 
 import json
 import re
-import shlex
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -11,7 +10,7 @@ import pytest
 
 from island_iaeda import InputError, load, plot, solve
 from island_iaeda.formats.readers.places import documents
-from tests.support import read, run, write_points
+from tests.support import read, run
 
 SYDNEY_AND_LIMA = [[-33.875, 151.2], [-12.05, -77.025]]
 FEATURES = [
@@ -58,33 +57,12 @@ GEOJSON = json.dumps({"type": "FeatureCollection", "features": FEATURES})
     ],
 )
 def test_places_are_read_however_they_are_written(content, options):
-    problem, said = read(content, **options)
+    problem = read(content, **options)
     assert problem.numbers == pytest.approx(np.array(SYDNEY_AND_LIMA))
-    assert (problem.names, said) == (["a", "b"], "") and "great-circle, in km" in problem.describe()
+    assert problem.names == ["a", "b"] and "great-circle, in km" in problem.describe()
 
 
-@pytest.mark.parametrize(
-    "content",
-    [
-        "X,Y\n151.2,-33.875\n-77.025,-12.05\n",
-        "X,Y\n-33.875,151.2\n-12.05,-77.025\n",
-        "151.2,-33.875\n-77.025,-12.05\n",
-        "-33.875,151.2\n-12.05,-77.025\n",
-        "lat,lon\n151.2,-33.875\n-77.025,-12.05\n",
-    ],
-)
-def test_advice_about_degrees_is_right_for_the_file_at_hand(content):
-    try:
-        said = read(content)[1]
-    except InputError as error:
-        said = str(error)
-    words = shlex.split(re.search(r"pass (--.*)\.$", said)[1])
-    options = {flag[2:]: value for flag, value in zip(words[::2], words[1::2], strict=True)}
-    problem, _ = read(content, **options)
-    assert problem.numbers.tolist() == SYDNEY_AND_LIMA and problem.degrees is not None
-
-
-def test_what_was_read_is_said_and_a_guess_is_said_even_when_quiet():
+def test_what_was_read_is_said_and_quantities_are_no_coordinates():
     Path("it.csv").write_text("part,Mid X,Mid Y\na,0mm,0mm\nb,3.0 mm,4mm\n")
     done = run("solve", "it.csv")
     assert (
@@ -92,14 +70,7 @@ def test_what_was_read_is_said_and_a_guess_is_said_even_when_quiet():
         and "length 10 " in done.stdout
     )
     Path("it.csv").write_text("who,demand,minutes\na,400,10\nb,250,15\n")
-    assert "pass --columns demand,minutes" in run("solve", "it.csv", "--quiet").stderr
-
-
-def test_geo_coordinates_that_are_no_degrees_get_a_warning():
-    with pytest.warns(UserWarning, match="pass --metric euclidean"):
-        load(write_points("it.tsp", [(400, 300), (5, 5)], "GEO"))
-    with pytest.warns(UserWarning, match="Swap the two columns"):
-        load(write_points("it.tsp", [(140, 35), (5, 5)], "GEO"))
+    assert "Choose with --columns" in run("solve", "it.csv", "--quiet").stderr
 
 
 @pytest.mark.parametrize(
@@ -129,7 +100,7 @@ def test_a_document_past_the_limit_is_refused(monkeypatch):
 
 
 def test_geojson_keeps_each_features_id_and_properties_through_a_checkpoint():
-    solve(read(GEOJSON)[0], checkpoint="run.h5", start="b")
+    solve(read(GEOJSON), checkpoint="run.h5", start="b")
     assert run("status", "run.h5", "-o", "t.geojson").returncode == 0
     _, first, second = json.loads(Path("t.geojson").read_text())["features"]
     assert (first["id"], first["properties"]["tour_order"], second["id"]) == (1, 1, 0)

@@ -7,7 +7,6 @@ import math
 from pathlib import Path
 
 import numpy as np
-import pytest
 from hypothesis import assume, example, given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
@@ -15,8 +14,6 @@ from hypothesis.extra.numpy import arrays
 from island_iaeda import check, load
 from island_iaeda.formats.tours.writing import write_tour
 from tests.support import write_points
-
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 REALS = st.floats(-1e11, 1e11)
 NAMES = st.text(st.characters(exclude_categories=["Cs"], exclude_characters="\0\r"), max_size=8)
@@ -52,7 +49,7 @@ def without_diagonal(matrix):
 def test_tsplib_points(points, data):
     ids = data.draw(st.permutations(range(20)))[: len(points)]
     text = write_points("p.tsp", points.tolist(), f"EUC_{points.shape[1]}D", ids).read_text()
-    problem = load(saved(text, data.draw(ENCODINGS), data.draw(st.booleans())))
+    problem = load(saved(text, data.draw(ENCODINGS), data.draw(st.booleans())), as_written=True)
     assert (problem.numbers.tolist(), problem.ids.tolist()) == (points.tolist(), ids)
 
 
@@ -71,7 +68,7 @@ def test_tsplib_triangles(matrix, half, diagonal, order, space):
         f"DIMENSION: {n}\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {half}{diagonal}_{order}"
     )
     weights = space.join(str(matrix[cell]) for cell in cells)
-    problem = load(saved(f"{head}\nEDGE_WEIGHT_SECTION\n{weights}"))
+    problem = load(saved(f"{head}\nEDGE_WEIGHT_SECTION\n{weights}"), no_edge="none")
     assert problem.numbers.tolist() == without_diagonal(matrix)
 
 
@@ -97,7 +94,7 @@ def test_a_table_of_distances(matrix, delimiter, labelled):
     names, rows = [f"c{k}" for k in range(len(matrix))], matrix.tolist()
     if labelled:
         rows = [["from", *names], *([name, *row] for name, row in zip(names, rows, strict=True))]
-    problem = load(saved(table(rows, delimiter)), matrix=True, directed=True)
+    problem = load(saved(table(rows, delimiter)), matrix=True, directed=True, no_edge="none")
     assert problem.numbers.tolist() == without_diagonal(matrix)
     assert problem.names == (names if labelled else None)
 

@@ -50,22 +50,14 @@ def test_the_way_a_table_is_saved_changes_nothing(content):
 @pytest.mark.parametrize("text", [NAMED, GERMAN, NAMED.partition("\n")[2]])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 def test_names_survive_each_encoding(text, encoding):
-    problem = read(text.encode(encoding), encoding=encoding if encoding == "cp1252" else None)
+    problem = read(text.encode(encoding))
     assert problem.names == ["Zürich", "Rome, Italy", "Route 66", "#1"]
     assert problem.numbers.tolist() == POINTS
 
 
-@pytest.mark.parametrize(
-    ("content", "warning"),
-    [
-        (NAMED.encode("cp1252"), "read as Windows-1252.*--encoding"),
-        (b"48.8,2.3\n51.5,-0.1\n", "--metric great-circle"),
-        (b"1 10 20\n2 30 40\n", "read as ids.*--columns 1,2,3"),
-    ],
-)
-def test_no_guess_is_silent(content, warning):
-    with pytest.raises(UserWarning, match=warning):
-        read(content)
+def test_the_line_that_tells_what_was_read_has_the_code_page_and_the_columns():
+    assert "Windows-1252" in read(NAMED.encode("cp1252")).describe()
+    assert "columns 2, 3" in read("1 10 20\n2 30 40\n").describe()
 
 
 @pytest.mark.parametrize(

@@ -85,7 +85,7 @@ def fixing(*pairs):
     ("content", "line", "cause"),
     [
         ("", 1, "empty"),
-        ("x,y\n1,2\n", 1, "expected a TSPLIB keyword"),
+        ("x,y\n" + SQUARE, 1, "expected a TSPLIB keyword"),
         (SQUARE.split("4 0 40")[0], 8, "DIMENSION is 4, but only 3 cities follow"),
         (SQUARE.split(" 40\nEOF")[0], 9, "cut short"),
         (SQUARE.split("NODE")[0], 4, "ends without NODE_COORD_SECTION"),
@@ -188,16 +188,17 @@ def test_every_published_file_loads_and_is_recognised(published):
     assert [recognise(load(published(name))).name for name in names] == names
 
 
-def test_rounding_that_erases_the_distances_is_obeyed_with_a_warning():
+def test_rounding_that_erases_the_distances_is_refused():
     path = write_points("p.tsp", [(0, 0), (0.3, 0), (0.3, 0.3), (0, 0.3)])
-    with pytest.warns(UserWarning, match="rounding has erased the distances"):
-        assert solve(path).length == 0
+    with pytest.raises(InputError, match="erases these cities' distances"):
+        solve(path)
+    assert solve(path, as_written=True).length == 0
     assert solve(path, metric="euclidean").length == pytest.approx(1.2)
 
 
 def test_an_asymmetric_matrix_is_never_symmetrised_whatever_its_type_says():
-    with pytest.warns(UserWarning, match="asymmetric"):
-        problem = read("TYPE: TSP\n" + MATRIX.replace("1 0 3", "1 0 40"))
+    problem = read("TYPE: TSP\n" + MATRIX.replace("1 0 3", "1 0 40"))
+    assert "asymmetric" in problem.describe()
     assert (problem.tour_length([0, 1, 2]), problem.tour_length([2, 1, 0])) == (43, 6)
 
 
@@ -207,10 +208,15 @@ def test_an_asymmetric_matrix_is_never_symmetrised_whatever_its_type_says():
         (gzip.compress(SQUARE.encode())[:-9], "cut short"),
         (gzip.compress(b"1 1 1\n" * 2**20) * 2000, "unpacks to over 50 times"),
         (b"PK\x03\x04", "save the sheet as CSV"),
-        (b"\x7fELF\x02\x01\x01\x00", "not a text file"),
+        (b"\x7fELF\x02\x01\x01" + bytes(9), "not a text file"),
     ],
     ids=range(4),
 )
 def test_a_file_that_is_not_text_is_refused_without_unpacking_it(content, cause):
     with pytest.raises(InputError, match=cause):
         read(content)
+
+
+def test_fixed_edges_may_be_headed_as_in_alb4000():
+    text = write_points("p.tsp", [(0, 0), (3, 0), (3, 4), (0, 4)], fixed=[(0, 2)]).read_text()
+    assert solve(read(text.replace("FIXED_EDGES_SECTION", "FIXED_EDGES :"))).length == 16

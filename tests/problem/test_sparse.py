@@ -79,3 +79,21 @@ def test_a_graph_past_the_limit_of_a_matrix_runs_on_ranks_and_resumes():
     assert check(graph, later["tour"]) == later["length"] < first["length"]
     with pytest.raises(InputError, match="for --revisit: 21,000 cities are beyond the limit"):
         load(graph, revisit=True)
+
+
+def test_a_needless_huge_edge_does_not_change_the_tour(sparse):
+    graph = nearest_graph(300).tolil()
+    before = solve(sparse(graph), seed=1).length
+    graph[0, 1] = graph[1, 0] = 1e30
+    assert solve(sparse(graph), seed=1).length == before
+
+
+@pytest.mark.parametrize("is_open", [False, True])
+def test_a_hidden_cycle_is_found_among_random_arcs_as_in_their_matrix(sparse, is_open):
+    random = np.random.default_rng(0)
+    cycle, (tails, heads) = random.permutation(500), random.integers(500, size=(2, 1000))
+    ends = np.append(cycle, tails), np.append(np.roll(cycle, 1), heads)
+    graph = coo_array((random.integers(1, 100, 1500), ends))
+    options = {"directed": True, "open": is_open}
+    found = [solve(each(graph, **options), seed=1).length for each in (sparse, load)]
+    assert found[0] == pytest.approx(found[1], rel=2e-3)

@@ -1,3 +1,4 @@
+import fcntl
 import os
 import socket
 import subprocess
@@ -7,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from island_iaeda import InputError
 from island_iaeda.system import locks
 from island_iaeda.system.locks import claimed
 from tests.support import need, wait_until
@@ -57,3 +59,39 @@ def test_a_job_keeps_touching_its_lock_file(monkeypatch):
         os.utime(lock, (0, 0))
         wait_until(lambda: lock.stat().st_mtime > 0)
         assert f"process {os.getpid()}" in locks.holder(lock)
+
+
+def test_a_job_on_another_host_keeps_us_off_although_its_lock_cannot_be_seen(monkeypatch):
+    """As with Lustre's localflock. A requeued job is not kept off by its own signature."""
+    (lock := Path("lock")).write_text("process 7 on far, SLURM job 12")
+    monkeypatch.setenv("SLURM_JOB_ID", "1")
+    with pytest.raises(InputError, match="process 7 on far"), claimed(Path("out"), lock, print):
+        pass
+    monkeypatch.setenv("SLURM_JOB_ID", "12")
+    with claimed(Path("out"), lock, print):
+        assert str(os.getpid()) in lock.read_text()
+
+
+def test_no_exclusive_lock_is_asked_for_through_a_read_only_descriptor(monkeypatch):
+    """NFS refuses that."""
+    asked, flock = [], fcntl.flock
+
+    def noting(file, kind):
+        asked.append((file.writable(), bool(kind & fcntl.LOCK_EX)))
+        flock(file, kind)
+
+    def open_anothers_file_first(path):
+        return path.open("a+" if asked else "r")
+
+    monkeypatch.setattr(fcntl, "flock", noting)
+    monkeypatch.setattr(locks, "_open", open_anothers_file_first)
+    Path("lock").touch()
+    with claimed(Path("out"), Path("lock"), print):
+        assert (True, True) in asked and (False, True) not in asked
+
+
+def test_a_users_file_is_not_taken_for_a_lock():
+    Path("lock").write_text("the code is 1234")
+    with pytest.raises(InputError, match="in the way"), claimed(Path("out"), Path("lock"), print):
+        pass
+    assert Path("lock").read_text() == "the code is 1234"
