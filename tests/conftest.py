@@ -22,10 +22,15 @@ hypothesis.settings.register_profile(
     max_examples=100,
     derandomize=True,
     deadline=None,
+    phases=[hypothesis.Phase.explicit, hypothesis.Phase.generate],  # shrinking can take minutes
     suppress_health_check=list(hypothesis.HealthCheck),  # several of them time the machine
 )
 hypothesis.settings.register_profile(
-    "long", hypothesis.settings.get_profile("quick"), max_examples=10_000, derandomize=False
+    "long",
+    hypothesis.settings.get_profile("quick"),
+    max_examples=10_000,
+    derandomize=False,
+    phases=list(hypothesis.Phase),
 )
 hypothesis.settings.load_profile("quick")
 

@@ -13,7 +13,9 @@ def constraints(draw, cities):
     pairs = st.lists(city, min_size=2, max_size=2, unique=True)
     asked = {"open": draw(st.booleans()), "fixed_edges": draw(st.lists(pairs, max_size=3))}
     if asked["open"]:
-        asked |= {"start": draw(st.none() | city), "end": draw(st.none() | city)}
+        start, end = draw(pairs)
+        asked |= {"start": draw(st.sampled_from([None, start]))}
+        asked |= {"end": draw(st.sampled_from([None, end]))}
     return asked
 
 

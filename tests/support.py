@@ -211,7 +211,12 @@ def shortest(matrix, open=False, start=None, end=None, fixed_edges=()):
     for i, j in fixed_edges:
         either_way = np.array_equal(matrix, matrix.T) & (a == j) & (b == i)
         allowed &= ((a == i) & (b == j) | either_way).any(axis=1)
-    return matrix[a, b].sum(axis=1, dtype=float)[allowed].min(initial=math.inf)
+    steps = matrix[a, b][allowed]
+    if (
+        (matrix < -1e15) & np.isfinite(matrix)
+    ).any():  # such terms cancel, so the sum must be exact
+        return min(map(math.fsum, steps), default=math.inf)
+    return steps.sum(axis=1, dtype=float).min(initial=math.inf)
 
 
 KINDS = ["points", "open", "fixed", "matrix", "asymmetric", "asymmetric open fixed forbidden"]

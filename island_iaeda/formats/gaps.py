@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import math
+import re
 
 import numpy as np
 
@@ -69,12 +70,15 @@ def _is_half_filled(matrix: Array) -> bool:
 
 
 def refuse_stand_ins(source: object, matrix: Array, options: ReadOptions, zeros: bool) -> None:
-    """A stand-in for no edge would attract the tour: one negative value, or perhaps `zeros`."""
+    """A stand-in for no edge would attract the tour: the only negative value, if it is
+    repeated or is one such as -1 or -999; or perhaps `zeros`."""
     lowest, highest, blocks = matrix.min(), matrix.max(), list(row_blocks(*matrix.shape))
     if "none" in map(str.casefold, options.no_edge) or not -math.inf < lowest <= 0 < highest:
         return
     if lowest < 0:
-        is_suspect = not any(((matrix[r] < 0) & (matrix[r] != lowest)).any() for r in blocks)
+        counts = sum(np.array([(matrix[r] < 0).sum(), (matrix[r] == lowest).sum()]) for r in blocks)
+        is_customary = bool(re.fullmatch(r"-(10*|9+)", f"{lowest:.0f}")) and lowest % 1 == 0
+        is_suspect = np.ptp(counts) == 0 and (is_customary or np.max(counts) > 2)
     else:  # a matrix that has another way to say "no edge" means its zeros
         has_no_other = highest < math.inf and not options.no_edge
         is_suspect = zeros and has_no_other and _zeros_stand_apart(matrix, blocks)

@@ -27,6 +27,10 @@ BRANCHED_CITIES = 202
 """Up to this size, branch and bound needs six bits of a tour's cost for its prices."""
 FINE, COARSEST = 1e7, 100
 """The units of cost in a usual short edge: as many as are wanted, and as few as will do."""
+NOISE = 1e-6
+"""A smaller cost beside far larger ones is what floats leave between two stops at one place."""
+SMALLEST_KNEE = 1e-290
+"""It keeps the scale finite."""
 MARGIN = 100
 """On a bottleneck that is only a lower bound."""
 
@@ -102,7 +106,8 @@ def matrix_scaling(problem: Problem) -> Scaling:
     largest, usual, is_whole = _survey(matrix, reduction)
     is_wide = largest >= usual * min(WIDE_RANGE, 10 * cities**2)
     if not (is_wide or reduction.changes_costs or (is_whole and largest > top / 2)):
-        return Scaling(top / 2 / (largest or 1.0), cities * top, largest or 1.0)
+        knee = max(largest, SMALLEST_KNEE) if largest else 1.0
+        return Scaling(top / 2 / knee, cities * top, knee)
     if is_wide:
         penalties = find_penalties(lambda: _rests(matrix, reduction), cities)
         reduction = reduction._replace(penalties=penalties)
@@ -112,7 +117,7 @@ def matrix_scaling(problem: Problem) -> Scaling:
     knee = min(largest, max(top / 2 if is_whole else usual * top / 2 / FINE, usual)) or 1.0
     if knee < largest:
         knee = max(knee, _knee(problem, reduction, usual * top / 4 / COARSEST))
-    scale = power_of_two(top / 2 / knee)
+    scale = power_of_two(top / 2 / max(knee, SMALLEST_KNEE))
     if is_whole and scale >= 1:
         scale = 1.0
     else:
@@ -126,7 +131,7 @@ def power_of_two(most: float) -> float:
 
 
 def require_resolved(problem: Problem, scale: float, usual: float) -> None:
-    if scale * usual < COARSEST:
+    if usual > NOISE and scale * usual < COARSEST:
         raise InputError(
             f"{problem.name}: its costs of about {usual:.3g} cannot be told apart beside the far "
             "larger ones that a tour must take. Make those smaller, or multiples of one penalty."

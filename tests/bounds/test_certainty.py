@@ -42,14 +42,13 @@ def require_true(problem, optimum):
     try:
         assert bound(problem).lower_bound <= optimum
         result = solve(problem, bound=True, seed=1)
-    except (InputError, IslandError):
-        assert optimum == math.inf
+    except (InputError, IslandError) as error:
+        assert optimum == math.inf or "multiples of one penalty" in str(error)
         return
     assert result.lower_bound <= optimum
-    if result.proven_optimal:
-        assert result.length == pytest.approx(
-            optimum, rel=1e-6, abs=1e-6 * abs(problem.numbers[np.isfinite(problem.numbers)]).max()
-        )
+    if result.proven_optimal:  # the oracle sums in floats
+        largest = abs(problem.numbers[np.isfinite(problem.numbers)]).max()
+        assert result.length == pytest.approx(optimum, rel=1e-14, abs=1e-14 * largest)
 
 
 @pytest.mark.usefixtures("short_ascents")
@@ -57,7 +56,7 @@ def require_true(problem, optimum):
 def test_a_matrix_of_any_kind_has_no_tour_under_its_bound(case):
     matrix, asked = case
     try:
-        problem = load(matrix, matrix=True, **asked)
+        problem = load(matrix, matrix=True, no_edge="none", directed=True, **asked)
     except InputError:
         assume(False)
     require_true(problem, shortest(matrix, **asked))

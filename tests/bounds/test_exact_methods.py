@@ -84,7 +84,7 @@ def test_branch_and_bound_finds_the_optimum_of_any_kind_of_problem(case):
 @pytest.mark.parametrize("seed", range(12))
 def test_a_small_problem_is_proven_before_any_generation_and_rightly(seed):
     matrix = random_matrix(12, [3, 50, 10**6][seed % 3], seed, symmetric=seed % 2)
-    result = solve(matrix, seed=seed)
+    result = solve(matrix, seed=seed, no_edge="none")
     assert (result.generations, result.stop_reason) == (0, "converged")
     assert result.length == by_dynamic_programming(matrix)
 

@@ -79,8 +79,9 @@ def test_a_file_that_is_no_checkpoint_is_refused_though_there_is_a_previous_one(
 def test_a_new_run_never_falls_back_to_an_older_runs_file():
     save_at(2, 4)
     os.remove("run.h5")
-    solve("uniform:30", generations=1, checkpoint="run.h5")
-    assert os.listdir() == ["run.h5"]
+    with pytest.warns(UserWarning, match="another run's checkpoint"):
+        solve("uniform:30", generations=1, checkpoint="run.h5")
+    assert sorted(os.listdir()) == ["run.h5", "run.h5.old.previous"]
 
 
 def contents():

@@ -69,7 +69,7 @@ def test_our_own_picture_is_replaced_and_another_is_kept():
 
 
 def test_a_resume_with_no_output_renews_the_runs_tour_file():
-    first = solve("uniform:300", generations=1, checkpoint="run.h5", output="best.tour")
+    first = solve("uniform:300", generations=0, seed=1, checkpoint="run.h5", output="best.tour")
     assert "renewed the tour" in run("resume", "run.h5", "--generations", 30).stderr
     later = solve_json("uniform:300", "--checkpoint", "run.h5", "--resume")
     assert check("uniform:300", "best.tour") == later["length"] < first.length

@@ -175,6 +175,6 @@ def test_a_released_folder_opens_whole_and_takes_further_runs(no_matplotlib):
 def test_a_users_own_files_in_the_folder_are_kept():
     Path("out").mkdir()
     Path("out/report.md").write_text("my thesis")
-    assert "would do 1 run" in experiment("uniform:9", "--runs", 1, "--dry-run").stdout
-    experiment("uniform:9", "--runs", 1)
+    assert "would do 7 runs" in experiment("uniform:9", "--runs", 1, "--dry-run").stdout
+    experiment("uniform:9", "--runs", 1, "--algorithms", "ia-eda")
     assert Path("out/report.old.md").read_text() == "my thesis"

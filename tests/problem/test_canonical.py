@@ -41,7 +41,7 @@ def test_the_best_canonical_tour_is_the_best_tour_or_path(case):
     matrix, asked = case
     wanted = shortest(matrix, **asked)
     try:
-        problem = load(matrix, matrix=True, **asked)
+        problem = load(matrix, matrix=True, no_edge="none", directed=True, **asked)
     except InputError:
         assert wanted == math.inf
         return

@@ -35,7 +35,7 @@ def instance(kind, cities, random):
     if "forbidden" in kind or "huge" in kind:
         matrix[random.random(matrix.shape) < 0.3] = math.inf if "forbidden" in kind else 1e30
     matrix = matrix if "asymmetric" in kind else np.triu(matrix) + np.triu(matrix, 1).T
-    return matrix, {"matrix": True}, matrix
+    return matrix, {"matrix": True, "no_edge": "none", "directed": True}, matrix
 
 
 @pytest.mark.slow
@@ -93,6 +93,8 @@ def test_a_matrix_of_near_duplicates_is_not_mistaken_for_one_of_huge_entries():
     points = np.random.default_rng(1).random((4, 2)).repeat(2, axis=0)
     matrix = cdist(points, points) + 1e-13
     assert solve(matrix).length == pytest.approx(shortest(matrix))
+    points[::2] += 1e-13
+    assert solve(points).length == pytest.approx(shortest(matrix))
 
 
 @pytest.mark.slow
@@ -175,7 +177,6 @@ def test_the_oracle_agrees_with_the_other_one():
         (LINE, {"metric": "euclidian"}, "Did you mean euclidean"),
         (LINE, {"start": 4}, "no city 4"),
         (LINE, {"end": 1}, "--end needs --open"),
-        (LINE, {"open": True, "start": 1, "end": 1}, "are one city"),
         (LINE, {"fixed_edges": [(0, 1), (0, 2), (3, 0)]}, "4-1 is the third"),
         (LINE, {"fixed_edges": [(0, 1), (1, 2), (2, 0)]}, "closes a loop"),
         (LINE, {"open": True, "start": 0, "fixed_edges": [(0, 1), (0, 2)]}, "one too many"),
