@@ -18,7 +18,7 @@ import click
 import psutil
 
 from island_iaeda import check
-from island_iaeda.runtime.status import read_status
+from island_iaeda.inspection.status import read_status
 
 LAST_SECONDS = 8
 LARGEST_DISK = 2**30

@@ -8,10 +8,10 @@ if TYPE_CHECKING:
     from island_iaeda.cli.solve import read_config
     from island_iaeda.errors import InputError, IslandError
     from island_iaeda.formats.fetching import fetch
+    from island_iaeda.inspection.contents import Checkpoint
     from island_iaeda.problem.problem import Problem
     from island_iaeda.reports.observer import Progress
     from island_iaeda.result import Bound, Result
-    from island_iaeda.runtime.inspection import Checkpoint
 
 __version__ = "0.1.0"
 __all__ = [
@@ -37,7 +37,7 @@ __all__ = [
 # slow import of numba, and `--help` never waits for it.
 _HOMES = {
     "Bound": "result",
-    "Checkpoint": "runtime.inspection",
+    "Checkpoint": "inspection.contents",
     "InputError": "errors",
     "IslandError": "errors",
     "Problem": "problem.problem",

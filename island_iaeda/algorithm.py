@@ -1,28 +1,45 @@
 """What an algorithm must offer to run on the islands."""
 
-import math
-from collections.abc import Callable
+import importlib
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any, NamedTuple, Protocol
 
-from island_iaeda.arrays import Array, Ints, Longs
+from island_iaeda.algorithms import family_of
+from island_iaeda.arrays import Array, Floats, Ints, Longs
 from island_iaeda.deadline import NEVER, Deadline
-from island_iaeda.errors import InputError
-from island_iaeda.settings import Limits
+from island_iaeda.errors import InputError, Warn
+from island_iaeda.options.table import Limits, Settings
+from island_iaeda.problem.canonical import Canonical
+from island_iaeda.problem.graph import Layout
+from island_iaeda.problem.problem import Problem
+from island_iaeda.problem.space import Space
+from island_iaeda.system.mpi import Communicator
 
 
 class Budget(NamedTuple):
+    """What the islands may spend."""
+
     limits: Limits
     islands: int
     memory: int  # bytes for each island
-    warn: Callable[[str], None] = lambda _text: None
-    longest: float = math.inf  # the most that a tour with no forbidden edge can cost
-    a_rank: int = 1  # the most islands that one rank has. Only under a time limit may that steer.
-    apart: bool = False  # whether islands keep their elites to themselves
+    islands_per_rank: int = 1  # the most that any rank has. It may steer only a timed run.
+    deadline: Deadline = NEVER
+
+
+class Brief(NamedTuple):
+    """All that an island is made from."""
+
+    space: Space
+    settings: Settings
+    budget: Budget
+    warn: Warn = lambda _text: None
     merges: bool = False  # whether the run ends once the user's tours are recombined
     resumes: bool = False  # whether `restore` follows, so that a new island need seed nothing
-    deadline: Deadline = NEVER
+    variant: Any = None  # the user's own variant of the paper's algorithm
+    operator: Callable[..., Any] | None = None  # the user's own operator
 
 
 @dataclass(frozen=True)
@@ -76,7 +93,11 @@ class Island(Protocol):
 
     @property
     def shortest_antibody(self) -> int:
-        """Its length."""
+        """The length of this island's shortest antibody."""
+
+    @property
+    def kernels(self) -> Sequence[str]:
+        """The modules whose kernels the next step may call. All islands agree on them."""
 
     def best_tour(self) -> Ints: ...
 
@@ -88,7 +109,7 @@ class Island(Protocol):
         """Work for a fraction of a second."""
 
     def adopt(self, tours: Ints) -> None:
-        """Take in a user's tours, so that the best is no longer. Again, it must change nothing."""
+        """Take in tours from outside. Idempotent: adopting the same tours twice has no effect."""
 
     def emigrants(self) -> Ints:
         """The antibodies that leave or are copied, one a row, and as many on every island."""
@@ -101,11 +122,11 @@ class Island(Protocol):
     def learn(self, counts: Any) -> None:
         """Update the rank's model from the sum of all terms. Only its first island is asked to."""
 
-    def report(self) -> Longs:
+    def report(self) -> Sequence[int]:
         """A few figures that `plan_step` needs from every island."""
 
     def plan_step(self, reports: Longs, seconds: float) -> None:
-        """Plan the next step from all islands' reports. A second call must change nothing."""
+        """Plan the next step from a row for each island's report. It is idempotent."""
 
     def state(self) -> State: ...
 
@@ -114,7 +135,7 @@ class Island(Protocol):
 
 
 class ElitistIsland(Island, Protocol):
-    """One of islands that agree on a best tour. These tours need be of only some of the cities."""
+    """An island that agrees with the others on a best tour, which may be of one region only."""
 
     def elite(self) -> Ints:
         """The tour whose length is `best_length`."""
@@ -126,13 +147,66 @@ class ElitistIsland(Island, Protocol):
         """Take what came of all those combinations."""
 
 
+class Edges(NamedTuple):
+    ends: Longs
+    probabilities: Floats
+
+
+class SavedSearch(NamedTuple):
+    """What the islands in a checkpoint hold, in the numbering of its layout."""
+
+    tours: list[list[Ints]]  # [island]
+    models: list[Edges]  # one that all islands share, or one for each, or none
+
+
+class Optimum(NamedTuple):
+    space: Space
+    tour: Ints  # in the numbering of the space
+    cost: int
+
+
+class Algorithm(ABC):
+    """All that the runtime knows of a family of algorithms. `algorithms.py` lists the families."""
+
+    @abstractmethod
+    def kernels(self, problem: Problem | None) -> Sequence[str]:
+        """The modules whose kernels it needs for a first tour, or with no problem for any work."""
+
+    def prepare(
+        self, canonical: Canonical, layout: Layout, budget: Budget, world: Communicator
+    ) -> Layout:
+        """Improve a new run's layout, which every rank has. This is collective."""
+        return layout
+
+    @abstractmethod
+    def new_island(self, brief: Brief, number: int, first: Island | None) -> Island:
+        """`first` is this rank's first island, or None if that is the one to make."""
+
+    def migrated(self, state: State, version: int, space: Space) -> State:
+        """An island's state from a checkpoint of this format, in the present format."""
+        return state
+
+    @abstractmethod
+    def saved_search(self, space: Space, settings: Settings, states: list[State]) -> SavedSearch:
+        """What `read_checkpoint` shows."""
+
+    def small_optimum(self, canonical: Canonical, seed: int) -> Optimum | None:
+        """The proven tour that a whole run would give, if that can be had without islands."""
+        return None
+
+
+def algorithm_named(name: str) -> Algorithm:
+    algorithm: Algorithm = importlib.import_module(family_of(name).module).ALGORITHM
+    return algorithm
+
+
 def share_of(things: int, holders: int, holder: int) -> int:
-    """Of antibodies among islands, or islands among ranks. The first take what does not divide."""
+    """One holder's share of antibodies or of islands. The first holders take the remainder."""
     return things // holders + (holder < things % holders)
 
 
 def range_of(things: int, holders: int, holder: int) -> range:
-    """Which things those are."""
+    """The numbers of the things in that share."""
     first = holder * (things // holders) + min(holder, things % holders)
     return range(first, first + share_of(things, holders, holder))
 

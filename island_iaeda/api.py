@@ -6,21 +6,20 @@ import os
 import warnings
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar, Unpack, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from island_iaeda.errors import InputError, IslandError
 from island_iaeda.formats.instances import Instance, read_instance
-from island_iaeda.formats.options import InputOptions
 from island_iaeda.formats.tours.reading import TourLike, read_walk
-from island_iaeda.job import Job, Options, PathLike, plan
-from island_iaeda.keywords import check_keywords, lists_options
+from island_iaeda.job import Job, PathLike, plan
+from island_iaeda.options.keywords import check_keywords, lists_options
+from island_iaeda.options.table import ALL_GROUPS, INPUTS
 from island_iaeda.printable import printable
 from island_iaeda.problem.constraints import forbidden_steps
 from island_iaeda.problem.problem import Problem
 from island_iaeda.reports.observer import Observer, Progress
 from island_iaeda.result import Bound, Result
-from island_iaeda.runtime.bound_alone import raise_bound
-from island_iaeda.runtime.run import run_job, run_unwatched
+from island_iaeda.runtime.run import raise_bound, run_job, run_unwatched
 from island_iaeda.runtime.stop import Clock
 from island_iaeda.system.mpi import Communicator
 from island_iaeda.system.signals import Request, StopFlag
@@ -28,27 +27,27 @@ from island_iaeda.system.signals import Request, StopFlag
 if TYPE_CHECKING:
     from mpi4py.MPI import Intracomm
 
-    from island_iaeda.runtime.inspection import Checkpoint
+    from island_iaeda.inspection.contents import Checkpoint
 
 Callback = Callable[[Progress], object]
 Outcome = TypeVar("Outcome")
 
 
-@lists_options(InputOptions)
-def load(instance: Instance, **options: Unpack[InputOptions]) -> Problem:
+@lists_options(*INPUTS)
+def load(instance: Instance, **options: Any) -> Problem:
     """Make a Problem of a file, a fetched name, a recipe, an array, a table or a graph."""
-    check_keywords(options, InputOptions)
+    check_keywords(options, *INPUTS)
     return read_instance(instance, dict(options))
 
 
-@lists_options(Options, InputOptions)
+@lists_options(*ALL_GROUPS)
 def solve(
     problem: Instance,
     *,
     progress: Callback | None = None,
     ranks: int | None = None,
     comm: "Intracomm | None" = None,
-    **options: Unpack[Options],
+    **options: Any,
 ) -> Result:
     """Find a short tour. Prints nothing, and writes only the files that it is asked to.
 
@@ -83,13 +82,13 @@ def _solve_with_labels(problem: Instance, job: Job, world: Communicator, **rest:
     return dataclasses.replace(result, labels=world.broadcast_object(result.labels))
 
 
-@lists_options(InputOptions)
+@lists_options(*ALL_GROUPS)
 def solve_many(
     problems: Iterable[Instance] | PathLike,
     *,
     ranks: int | None = None,
     comm: "Intracomm | None" = None,
-    **options: Unpack[Options],
+    **options: Any,
 ) -> list[Result | InputError | IslandError]:
     """Solve each problem on one rank, as `solve` would. The list is in the order of the input.
 
@@ -104,7 +103,7 @@ def solve_many(
     from island_iaeda.batch.batch import entries_of, solve_in_memory
 
     stop_flag, job = StopFlag(leave=_interrupt), plan(**options)
-    if job.output or job.checkpoint or job.initial_tours:
+    if job.output or job.checkpoint or job.initial_tour:
         raise InputError("solve_many takes no output, checkpoint or initial_tour")
     if ranks not in (None, 1):  # a generator cannot be handed over
         problems = cast(Any, entries_of(problems, job, _warn))
@@ -125,40 +124,40 @@ def _on_ranks(
     with stop_flag.catching_ctrl_c(), Communicator(comm).duplicate() as world:
         if ranks is None or ranks == 1:
             return work(job, world=world, observer=observer, stop_flag=stop_flag)
-        from island_iaeda.runtime.local_ranks import run_locally
+        from island_iaeda.farm.local_ranks import run_locally
 
         return run_locally(work, job, ranks, observer, stop_flag)
 
 
 def read_checkpoint(path: PathLike) -> "Checkpoint":
     """A run's best tour, population, history and model. Safe while its job runs."""
-    from island_iaeda.runtime.inspection import inspect
+    from island_iaeda.inspection.contents import read_contents
 
-    return inspect(Path(path), _warn)
+    return read_contents(Path(path), _warn)
 
 
-@lists_options(InputOptions)
+@lists_options(*INPUTS)
 def bound(
     problem: Instance,
     *,
     time_limit: float | str | None = None,
     comm: "Intracomm | None" = None,
-    **options: Unpack[InputOptions],
+    **options: Any,
 ) -> Bound:
     """Find a length that no tour is shorter than: the Held-Karp bound.
 
     It ends when the bound has converged, at the time limit, or on Ctrl-C. The ranks of `comm` share
     the work, as in `solve`.
     """
-    check_keywords(options, InputOptions)
+    check_keywords(options, *INPUTS)
     clock, stop_flag = Clock(), StopFlag(leave=_interrupt)
     given, observer = {**options, "time_limit": time_limit}, _CallbackObserver(None, stop_flag)
     with stop_flag.catching_ctrl_c(), Communicator(comm).duplicate() as world:
         return raise_bound(problem, given, world, observer, clock, stop_flag)
 
 
-@lists_options(InputOptions)
-def check(problem: Instance, tour: TourLike, **options: Unpack[InputOptions]) -> float:
+@lists_options(*INPUTS)
+def check(problem: Instance, tour: TourLike, **options: Any) -> float:
     """The length of a tour, given as a file or as cities from 0. InputError if it is not valid."""
     problem = load(problem, **options)
     cities = read_walk(problem, tour)
@@ -167,7 +166,7 @@ def check(problem: Instance, tour: TourLike, **options: Unpack[InputOptions]) ->
     return problem.walk_length(cities)
 
 
-@lists_options(InputOptions)
+@lists_options(*INPUTS)
 def plot(
     source: Instance,
     tour: TourLike | None = None,
@@ -175,12 +174,12 @@ def plot(
     output: PathLike,
     swap_axes: bool = False,
     model: bool = False,
-    **options: Unpack[InputOptions],
+    **options: Any,
 ) -> None:
     """Draw a problem and its tour, or else a checkpoint's route or model, and its convergence."""
-    from island_iaeda.runtime.pictures import draw
+    from island_iaeda.inspection.pictures import draw
 
-    check_keywords(options, InputOptions)
+    check_keywords(options, *INPUTS)
     if tour is None and not isinstance(source, str | os.PathLike):
         raise InputError("plot needs a tour with a problem, or else the path of a checkpoint")
     draw(source, tour, Path(output), swap_axes, model, dict(options), _warn)

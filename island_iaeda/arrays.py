@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Iterator
-from typing import Any, TypeAlias, TypeVar
+from typing import Annotated, Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,12 @@ Ints: TypeAlias = NDArray[np.int32]
 Longs: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
 Counts: TypeAlias = NDArray[np.int32]
+# In a kernel's arguments, the names above are of one dimension, and these of two or three.
+IntRows: TypeAlias = Annotated[Ints, 2]
+LongRows: TypeAlias = Annotated[Longs, 2]
+FloatRows: TypeAlias = Annotated[Floats, 2]
+IntBlocks: TypeAlias = Annotated[Ints, 3]
+LongBlocks: TypeAlias = Annotated[Longs, 3]
 Number = TypeVar("Number", int, float)
 
 NONE = -1

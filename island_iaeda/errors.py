@@ -1,9 +1,13 @@
 """The errors of a run. Each is raised on all ranks at once, and names its cause in one line."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import TypeAlias
 
 from island_iaeda.printable import printable
+
+Warn: TypeAlias = Callable[[str], None]
+"""Hears of something that went wrong, and does not end the run."""
 
 
 class _OneLine(Exception):

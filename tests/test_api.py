@@ -12,7 +12,7 @@ import pytest
 import island_iaeda
 from island_iaeda import InputError, load, solve
 from island_iaeda.cli.main import island_iaeda as commands
-from island_iaeda.settings import seconds
+from island_iaeda.options.kinds import seconds
 from tests.support import (
     brute_force,
     edges,

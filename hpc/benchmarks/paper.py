@@ -8,11 +8,11 @@ from typing import Any
 
 from hpc.benchmarks.runner import SMOKE_INSTANCE, US, Run, Runner, launcher
 from hpc.benchmarks.table import Table
+from island_iaeda.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, PUBLISHED
 from island_iaeda.experiments import statistics
 from island_iaeda.experiments.records import read_records
 from island_iaeda.experiments.report import by_instance
 from island_iaeda.paper import protocol
-from island_iaeda.settings import ALGORITHMS, DEFAULT_ALGORITHM, PUBLISHED
 
 NAMES = protocol.INSTANCES.split()
 PLAN = (  # instances, algorithms, runs, and generations where they are not Table II's

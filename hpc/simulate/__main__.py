@@ -24,7 +24,6 @@ from hpc.simulate.network import Call, Network
 from hpc.simulate.phases import TimedLoop, mean_phases
 from hpc.simulate.rank import Comm
 from island_iaeda.algorithm import share_of
-from island_iaeda.settings import DEFAULT_ALGORITHM
 from island_iaeda.system.local_launch import usable_cores
 from island_iaeda.system.signals import StopFlag
 
@@ -101,17 +100,20 @@ def _be_a_rank(
 def _time_islands_as_ranks(clock: Clock) -> None:
     """No island may seem slow for what its process does once, or for all of its islands: load
     the kernels, and hand their memory back to the system in each generation."""
-    from island_iaeda.bounds import blocks
+    from island_iaeda.immune.kernels import POPULATION
+    from island_iaeda.immune.prices import blocks
+    from island_iaeda.jit.ahead import load_kernels
     from island_iaeda.model import changes
-    from island_iaeda.runtime import run
+    from island_iaeda.runtime import parts
     from island_iaeda.runtime.archipelago import Archipelago
-    from island_iaeda.runtime.warm_up import load_search_kernels
 
-    load_search_kernels(DEFAULT_ALGORITHM)
+    load_kernels(POPULATION)
     for option, size in _KEEP_FREED_MEMORY.items():
         ctypes.CDLL(None).mallopt(option, size)
-    budget = run.Budget
-    patch.object(run, "Budget", lambda *fields: budget(*fields)._replace(a_rank=1)).start()
+    budget = parts.Budget
+    patch.object(
+        parts, "Budget", lambda *fields: budget(*fields)._replace(islands_per_rank=1)
+    ).start()
     patch.object(Archipelago, "each", clock.side_by_side).start()
     for timing, owner, name in (
         (clock.divided, Archipelago, "migrate"),

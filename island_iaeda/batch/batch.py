@@ -12,14 +12,13 @@ from island_iaeda.batch.ledger import Ledger, check_options
 from island_iaeda.batch.results import Results, as_record
 from island_iaeda.batch.solving import Read, Solved, Solver, problem_of, read_file
 from island_iaeda.batch.sources import Entry, Source, find_sources
-from island_iaeda.errors import InputError, IslandError
-from island_iaeda.formats.options import Warn
+from island_iaeda.errors import InputError, IslandError, Warn
+from island_iaeda.farm.tasks import claim_folder
 from island_iaeda.job import Job
 from island_iaeda.problem.problem import Problem
 from island_iaeda.reports.observer import Observer
 from island_iaeda.reports.progress import counted, describe_limits
 from island_iaeda.result import Result
-from island_iaeda.runtime.tasks import claim_folder
 from island_iaeda.system.mpi import Communicator
 from island_iaeda.system.signals import Request, StopFlag
 

@@ -15,10 +15,9 @@ from typing import Any, NamedTuple
 
 from island_iaeda.batch.migration import old_records
 from island_iaeda.batch.sources import Entry
-from island_iaeda.errors import InputError, IslandError
-from island_iaeda.formats.options import Warn
-from island_iaeda.runtime import finished
-from island_iaeda.runtime.finished import Record
+from island_iaeda.errors import InputError, IslandError, Warn
+from island_iaeda.farm import finished
+from island_iaeda.farm.finished import Record
 
 FIRST_FILE = "batch.jsonl"
 """In the store. Its first record has the batch's options."""

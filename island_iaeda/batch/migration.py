@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from island_iaeda.formats.options import Warn
-from island_iaeda.runtime.finished import Record
+from island_iaeda.errors import Warn
+from island_iaeda.farm.finished import Record
 
 
 def old_records(folder: Path, warn: Warn) -> Iterator[Record]:

@@ -17,15 +17,14 @@ from island_iaeda.arrays import NONE, ints
 from island_iaeda.batch.ledger import Ledger, Listed
 from island_iaeda.batch.solving import Solved
 from island_iaeda.batch.sources import Form, Source
-from island_iaeda.errors import InputError, IslandError
+from island_iaeda.errors import InputError, IslandError, Warn
+from island_iaeda.farm.finished import Record
 from island_iaeda.formats.batches import UNREADABLE, Line
 from island_iaeda.formats.instances import read_instance
-from island_iaeda.formats.options import Warn
 from island_iaeda.formats.tours.writing import as_text
 from island_iaeda.printable import printable
 from island_iaeda.problem.problem import Problem
 from island_iaeda.result import Result
-from island_iaeda.runtime.finished import Record
 from island_iaeda.runtime.tour_files import save_tour
 from island_iaeda.system.files import has_content, replacing, set_aside
 

@@ -12,19 +12,20 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from island_iaeda.algorithm import algorithm_named
+from island_iaeda.algorithms import DEFAULT_ALGORITHM
 from island_iaeda.arrays import Array, clip
 from island_iaeda.batch.sources import Entry
 from island_iaeda.errors import InputError, IslandError
+from island_iaeda.farm.dispatch import dispatch
+from island_iaeda.farm.tasks import Serving, checkpoint_in, forget_checkpoint, run_task
 from island_iaeda.formats.batches import Line
 from island_iaeda.formats.instances import read_instance
 from island_iaeda.job import Job
 from island_iaeda.problem.problem import Problem
 from island_iaeda.reports.observer import Observer
 from island_iaeda.result import Result
-from island_iaeda.runtime.dispatch import dispatch
-from island_iaeda.runtime.tasks import Serving, checkpoint_in, forget_checkpoint, run_task
-from island_iaeda.runtime.warm_up import family_of, warm_up
-from island_iaeda.settings import DEFAULT_ALGORITHM
+from island_iaeda.runtime.warm_up import WarmUp
 from island_iaeda.system.mpi import Communicator
 from island_iaeda.system.signals import Request, StopFlag
 
@@ -114,7 +115,8 @@ class Solver:
     ) -> Request:
         """Collective. Only rank 0 takes the keys and entries, reads files, and calls back."""
         algorithm = self._job.chosen.get("algorithm", DEFAULT_ALGORITHM)
-        warm_up([family_of(algorithm)], world, observer, self._stop_flag)
+        kernels = algorithm_named(algorithm).kernels(None)
+        WarmUp(world, observer, self._stop_flag).compile_together(kernels)
         self._job = dataclasses.replace(self._job, runs_on_host=world.ranks_on_this_host())
 
         def keep_task(outcome: _Outcome) -> list[_Task]:

@@ -14,7 +14,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from island_iaeda.errors import InputError
+from island_iaeda.errors import InputError, Warn
 from island_iaeda.formats.batches import (
     UNREADABLE,
     has_an_instance_a_line,
@@ -22,7 +22,6 @@ from island_iaeda.formats.batches import (
     lines,
     stacked,
 )
-from island_iaeda.formats.options import Warn
 from island_iaeda.formats.text import name_of
 
 _NO_INSTANCES = (".tour", ".md", ".h5", ".png", ".svg", ".pdf")

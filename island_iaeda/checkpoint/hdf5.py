@@ -17,15 +17,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from island_iaeda.arrays import Array, Ints
-from island_iaeda.bounds.held_karp import NO_BOUND, BoundState
 from island_iaeda.checkpoint.schema import ATTRIBUTES, DATASETS, FORMAT, FORMAT_VERSION, require
 from island_iaeda.errors import InputError
+from island_iaeda.options.table import Limits, Settings
 from island_iaeda.problem.canonical import mixes_scales
 from island_iaeda.problem.graph import Layout
-from island_iaeda.problem.metrics import Metric
 from island_iaeda.problem.problem import Problem
-from island_iaeda.problem.source_rows import SourceRows
-from island_iaeda.settings import Limits, Settings
+from island_iaeda.problem.record import Record, from_record, to_record
 from island_iaeda.system.files import deferring_errors
 
 if TYPE_CHECKING:
@@ -67,7 +65,7 @@ class Head:
     limits: Limits
     summary: Summary
     tour: Ints
-    bound: BoundState | None
+    bound: Record | None  # the state of the prover, if the run has one
 
 
 @dataclass(frozen=True)
@@ -93,34 +91,20 @@ def write(path: Path, head: Head, slabs: Iterable[Slab]) -> None:
 
 
 def _write_head(file: "h5py.File", head: Head) -> None:
-    problem = head.problem
-    _write_attributes(file, {"format": FORMAT, "format_version": FORMAT_VERSION})
-    facts = {name: getattr(problem, name) for name in ("name", "open", "start", "end")}
-    _write_attributes(file.create_group("instance"), facts | {"metric": problem.metric.name})
-    if problem.source_rows:
-        text = np.frombuffer(problem.source_rows.text.encode(), np.uint8)
-        _write_slab(file, Slab("instance/sheet", len(text), 0, text))
-        _write_attributes(file["instance/sheet"], problem.source_rows._asdict() | {"text": None})
-    if problem.properties is not None:
-        text = np.frombuffer(problem.properties.encode(), np.uint8)
-        _write_slab(file, Slab("instance/properties", len(text), 0, text))
-    if problem.roads is not None:
-        _write_slab(file, Slab("instance/roads", len(problem.roads), 0, problem.roads))
-    for name, record in ("settings", head.settings), ("limits", head.limits), ("run", head.summary):
-        _write_attributes(file.create_group(name), dataclasses.asdict(record))
-    for name, array in {
-        "instance/numbers": problem.numbers,
-        "instance/ids": problem.ids,
-        "instance/fixed_edges": problem.fixed_edges,
-        "layout/original": head.layout.original,
-        "layout/neighbours": head.layout.neighbours,
-        "layout/prices": head.layout.prices,
-        "best_tour": head.tour,
-    }.items():
-        _write_slab(file, Slab(name, len(array), 0, array))
-    if bound := head.bound:
-        _write_attributes(file.create_group("bound"), bound._asdict() | {"prices": None})
-        _write_slab(file, Slab("bound/prices", len(bound.prices), 0, bound.prices))
+    records = {
+        "": Record({"format": FORMAT, "format_version": FORMAT_VERSION}, {"best_tour": head.tour}),
+        "instance": to_record(head.problem, "is_saved"),
+        "layout": Record({}, head.layout._asdict()),
+        "settings": Record(dataclasses.asdict(head.settings), {}),
+        "limits": Record(dataclasses.asdict(head.limits), {}),
+        "run": Record(dataclasses.asdict(head.summary), {}),
+        "bound": head.bound,
+    }
+    for group, record in records.items():
+        if record is not None:
+            _write_attributes(file.require_group(f"/{group}"), record.facts)
+            for name, array in record.arrays.items():
+                _write_slab(file, Slab(f"{group}/{name}".lstrip("/"), len(array), 0, array))
 
 
 def _write_attributes(group: "h5py.Group", values: dict[str, Any]) -> None:
@@ -181,10 +165,15 @@ class Reader:
 
     def datasets(self, group: str) -> Iterator[tuple[str, str, tuple[int, ...]]]:
         """The name, type and shape of each dataset in a group."""
-        return ((name, data.dtype.str, data.shape) for name, data in self._file[group].items())
+        for name, data in self._file[group].items():
+            row_shape = self.rows(f"{group}/{name}", slice(0)).shape[1:]
+            yield name, data.dtype.str, (len(data), *row_shape)
 
     def rows(self, name: str, rows: slice = slice(None)) -> Array:
-        return self._file[name][rows]
+        found = self._file[name][rows]
+        if name == "private/history" and self.version < 3:  # it had no mean and no diversity
+            return np.concatenate([found, np.full((*found.shape[:-1], 2), np.nan)], axis=-1)
+        return found
 
     def _check_format(self, path: Path) -> int:
         root = self._attributes("/")
@@ -201,35 +190,28 @@ class Reader:
         attributes = self._file[group].attrs.items()
         return {name: _plain(value) for name, value in attributes}
 
-    def _read_problem(self) -> Problem:
-        facts, source_rows = self._attributes("instance"), None
-        if "instance/sheet" in self._file:
-            form = {k: v for k, v in self._attributes("instance/sheet").items() if k != "crc32"}
-            source_rows = SourceRows(self.rows("instance/sheet").tobytes().decode(), **form)
-        arrays = {name: self.rows(f"instance/{name}") for name in ("numbers", "ids", "fixed_edges")}
-        facts.update(arrays, metric=Metric[facts["metric"]], source_rows=source_rows)
-        if "instance/properties" in self._file:
-            facts["properties"] = self.rows("instance/properties").tobytes().decode()
-        if "instance/roads" in self._file:
-            facts["roads"] = self.rows("instance/roads")
-        return Problem(**facts)
+    def _record(self, group: str) -> Record:
+        arrays = {name: self.rows(f"{group}/{name}") for name in self._file[group]}
+        return Record(self._attributes(group), arrays)
 
     def _read_head(self) -> Head:
-        problem, original, bound = self._read_problem(), self.rows("layout/original"), None
-        prices = self.rows("layout/prices") if self.version > 1 else np.zeros(len(original))
-        if "bound" in self._file:
-            bound = BoundState(**self._attributes("bound"), prices=self.rows("bound/prices"))
-        run = self._attributes("run")
+        instance, layout, run = map(self._record, ("instance", "layout", "run"))
+        bound = self._record("bound") if "bound" in self._file else None
+        if self.version < 4 and "sheet" in instance.arrays:  # its form was on the dataset itself
+            instance.facts.update(self._attributes("instance/sheet"))
+            instance.facts.pop("crc32", None)
+        problem = from_record(instance)
+        run.facts.setdefault("proven_optimal", run.facts["stop_reason"] == "optimal")
         if self.version < 4 and mixes_scales(problem):  # its costs had another scale
-            run |= {"proven_optimal": False}
-            prices = np.zeros(len(original))
-            bound = bound and BoundState(NO_BOUND, 0, prices)
+            run.facts["proven_optimal"], bound = False, bound and Record({}, {})
+            layout.arrays.pop("prices", None)
+        layout.arrays.setdefault("prices", np.zeros(len(layout.arrays["original"])))
         return Head(
             problem,
-            Layout(original, self.rows("layout/neighbours"), prices),
+            Layout(**layout.arrays),
             Settings(**self._attributes("settings")),
             Limits(**self._attributes("limits")),
-            Summary(**{"proven_optimal": run["stop_reason"] == "optimal", **run}),
+            Summary(**run.facts),
             self.rows("best_tour"),
             bound,
         )

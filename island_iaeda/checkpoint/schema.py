@@ -1,7 +1,7 @@
 """Every name in a checkpoint. docs/checkpoints.md says what each holds.
 
 Nothing else is written, so that no change to a class can change the format unseen. A change here
-needs a new FORMAT_VERSION, and a step in `migrations.py`.
+needs a new FORMAT_VERSION, and a migration: see docs/checkpoints.md.
 """
 
 FORMAT = "island-iaeda checkpoint"
@@ -14,8 +14,7 @@ cooling_generations generation_seconds cooled_mean mean breeding pooled"""
 
 ATTRIBUTES = {
     "": "format format_version",
-    "instance": "name metric open start end",
-    "instance/sheet": "delimiter headed name_column",
+    "instance": "name metric open start end delimiter headed name_column",
     "settings": """seed algorithm population learning_rate model_interval migration_interval
         migrants sampling hypermutation initial_antibodies clones mutation_split
         islands topology migration operator""",

@@ -12,6 +12,7 @@ from island_iaeda.cli.exit_codes import FINISHED, code_after
 from island_iaeda.cli.invocation import Invocation
 from island_iaeda.errors import InputError
 from island_iaeda.job import plan
+from island_iaeda.options.table import INPUTS, Limits
 from island_iaeda.printable import printable
 
 
@@ -20,16 +21,12 @@ from island_iaeda.printable import printable
 @click.option(
     "--results", metavar="DIR", type=Path, required=True, help="Gets the table and tours."
 )
-@options.limits
-@options.bounds
+@options.flags(Limits, "bound", "seed", "population", "algorithm")
 @options.ranks
 @config
-@options.seed
-@options.population
-@options.algorithm
 @options.quiet
 @options.dry_run
-@options.inputs
+@options.flags(*INPUTS)
 @click.pass_obj
 def batch(
     invocation: Invocation,

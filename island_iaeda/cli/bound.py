@@ -12,6 +12,7 @@ from island_iaeda.cli.exit_codes import exit_code
 from island_iaeda.cli.invocation import Invocation
 from island_iaeda.cli.printing import to_json
 from island_iaeda.errors import IslandError
+from island_iaeda.options.table import INPUTS
 from island_iaeda.reports.progress import format_bound
 
 
@@ -21,11 +22,11 @@ from island_iaeda.reports.progress import format_bound
 @options.ranks
 @options.as_json
 @options.quiet
-@options.inputs
+@options.flags(*INPUTS)
 @click.pass_obj
 def bound(invocation: Invocation, instance: str, as_json: bool, quiet: bool, **given: Any) -> int:
     """Print a length that no tour of INSTANCE is shorter than: the Held-Karp bound."""
-    from island_iaeda.runtime.bound_alone import raise_bound  # imports numba, which is slow
+    from island_iaeda.runtime.run import raise_bound  # imports numba, which is slow
     from island_iaeda.runtime.stop import Clock
 
     world, clock = invocation.world, Clock(invocation.started)

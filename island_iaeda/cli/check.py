@@ -7,6 +7,7 @@ import click
 
 from island_iaeda.cli import options
 from island_iaeda.cli.invocation import without_search
+from island_iaeda.options.table import INPUTS
 from island_iaeda.reports.progress import describe_length
 
 
@@ -14,7 +15,7 @@ from island_iaeda.reports.progress import describe_length
 @click.argument("instance")
 @click.argument("tour")
 @options.as_json
-@options.inputs
+@options.flags(*INPUTS)
 @without_search
 def check(instance: str, tour: str, as_json: bool, **given: Any) -> None:
     """Validate and measure TOUR, from any solver. Exits 2, with the cause, if it is not valid."""

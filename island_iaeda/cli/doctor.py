@@ -15,7 +15,7 @@ from island_iaeda.system.launcher import world_if_any
 from island_iaeda.system.mpi import Communicator, load_library
 
 if TYPE_CHECKING:
-    from island_iaeda.runtime.diagnosis import Diagnosis
+    from island_iaeda.inspection.diagnosis import Diagnosis
 
 
 @click.command()
@@ -27,7 +27,7 @@ def doctor(invocation: Invocation, as_json: bool, library: bool) -> int:
     if library:
         click.echo(mpi.get_vendor()[0] if (mpi := load_library()) else "none")
         return FINISHED
-    from island_iaeda.runtime.diagnosis import diagnose
+    from island_iaeda.inspection.diagnosis import diagnose
 
     with contextlib.closing(invocation.observer()) as observer:
         world = invocation.world

@@ -1,7 +1,6 @@
 """`island-iaeda experiment`."""
 
 import contextlib
-import dataclasses
 import shlex
 import sys
 from pathlib import Path
@@ -9,15 +8,16 @@ from typing import Any
 
 import click
 
+from island_iaeda.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, PUBLISHED
 from island_iaeda.cli import options
 from island_iaeda.cli.config import config
 from island_iaeda.cli.exit_codes import FINISHED, code_after
 from island_iaeda.cli.invocation import Invocation
 from island_iaeda.cli.options import option
 from island_iaeda.errors import InputError, suggestion
-from island_iaeda.formats.options import InputOptions
+from island_iaeda.options.declaring import options_of
+from island_iaeda.options.table import INPUTS, Limits, Settings
 from island_iaeda.printable import printable
-from island_iaeda.settings import ALGORITHMS, DEFAULT_ALGORITHM, PUBLISHED, Settings
 
 
 @click.command()
@@ -43,14 +43,13 @@ from island_iaeda.settings import ALGORITHMS, DEFAULT_ALGORITHM, PUBLISHED, Sett
     "--runs", metavar="R", type=click.IntRange(1, 100_000), help="Seeds 1 to R. [default: 30]"
 )
 @click.option("--results", metavar="DIR", type=Path, required=True, help="Gets runs and reports.")
-@options.limits
-@options.population
+@options.flags(Limits, but=("max_gap",))
 @options.quiet
 @options.ranks
 @option("--islands", "N", "Of each run, all on its one rank. [default: 1]", int)
 @config
-@options.settings
-@options.inputs
+@options.flags(Settings, but=("seed", "algorithm", "islands"))
+@options.flags(*INPUTS)
 @click.pass_obj
 def experiment(
     invocation: Invocation,
@@ -82,7 +81,7 @@ def experiment(
     ]
     chosen = algorithms.replace(",", " ").split() if algorithms else []
     usual = PUBLISHED if preset else (DEFAULT_ALGORITHM,) if compare else ALGORITHMS
-    inputs = {name: given.pop(name) for name in InputOptions.__annotations__}
+    inputs = {name: given.pop(name) for name in options_of(*INPUTS)}
     design = Design(
         instances=papers if preset else list(instances),
         inputs=inputs,
@@ -110,7 +109,7 @@ def experiment(
 
 def _read_change(text: str) -> dict[str, Any]:
     """`sampling=0,migrants=2` as options, each read as its flag would be."""
-    names = {field.name for field in dataclasses.fields(Settings)}
+    names = options_of(Settings)
     flags = {str(each.name): each for each in experiment.params if each.name in names}
     change = {}
     for name, _, value in (part.partition("=") for part in text.replace(",", " ").split()):

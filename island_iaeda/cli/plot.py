@@ -7,6 +7,7 @@ import click
 
 from island_iaeda.cli import options
 from island_iaeda.cli.invocation import without_search
+from island_iaeda.options.table import INPUTS
 from island_iaeda.reports.progress import Warnings
 
 
@@ -16,12 +17,12 @@ from island_iaeda.reports.progress import Warnings
 @click.option("--output", "-o", metavar="F", type=Path, required=True, help="A .png, .svg or .pdf.")
 @options.switch("--swap-axes", "Draw the first coordinate upwards.")
 @options.switch("--model", "Draw where the model is sure and where in doubt, and not the route.")
-@options.inputs
+@options.flags(*INPUTS)
 @without_search
 def plot(
     source: str, tour: str | None, output: Path, swap_axes: bool, model: bool, **given: Any
 ) -> None:
     """Draw TOUR of INSTANCE, or CHECKPOINT's best route and each island's convergence."""
-    from island_iaeda.runtime.pictures import draw
+    from island_iaeda.inspection.pictures import draw
 
     draw(source, tour, output, swap_axes, model, given, Warnings().warning)

@@ -8,16 +8,13 @@ from island_iaeda.cli import options
 from island_iaeda.cli.invocation import Invocation
 from island_iaeda.cli.running import run_and_print
 from island_iaeda.job import plan
+from island_iaeda.options.table import Handling, Limits
 
 
 @click.command()
 @click.argument("checkpoint")
-@options.limits
-@options.bounds
+@options.flags(Limits, Handling, "islands", but=("initial_tour", "checkpoint", "resume"))
 @options.ranks
-@options.islands
-@options.output
-@options.saving
 @options.as_json
 @options.quiet
 @click.pass_obj

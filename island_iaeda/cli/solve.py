@@ -8,37 +8,20 @@ import click
 from island_iaeda.cli import options
 from island_iaeda.cli.config import config, read_flags
 from island_iaeda.cli.invocation import Invocation
-from island_iaeda.cli.options import option, switch
 from island_iaeda.cli.running import rehearse_on_rank_0, run_and_print
 from island_iaeda.job import PathLike, plan
+from island_iaeda.options.table import INPUTS, Handling, Limits, Settings
 
 
 @click.command()
 @click.argument("instance")
-@options.limits
-@options.bounds
+@options.flags(Limits, Handling)
 @options.ranks
-@options.islands
 @config
-@options.seed
-@options.population
-@options.algorithm
-@options.output
-@options.with_rows
-@option("--checkpoint", "F", "Save the run to this HDF5 file, periodically and at the end.")
-@switch("--resume", "Continue from the checkpoint if it exists, else start.")
-@options.saving
 @options.as_json
 @options.quiet
 @options.dry_run
-@options.inputs
-@click.option(
-    "--initial-tour",
-    metavar="F",
-    multiple=True,
-    help="Start from this tour or checkpoint. The result is never longer. May be repeated.",
-)
-@options.settings
+@options.flags(*INPUTS, Settings)
 @click.pass_obj
 def solve(
     invocation: Invocation, instance: str, as_json: bool, quiet: bool, dry_run: bool, **given: Any
@@ -63,11 +46,8 @@ def read_config(path: PathLike) -> dict[str, Any]:
     """
     context = click.Context(solve)
     typed = read_flags(Path(path), context)
-    found = {
+    return {
         str(each.name): each.type_cast_value(context, typed[str(each.name)])
         for each in solve.params
         if each.name in typed.keys() - {"as_json", "quiet", "dry_run"}
     }
-    if len(found.get("initial_tour", ())) == 1:  # as releases have given it
-        (found["initial_tour"],) = found["initial_tour"]
-    return found

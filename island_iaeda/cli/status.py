@@ -21,12 +21,12 @@ from island_iaeda.reports.progress import (
 )
 
 if TYPE_CHECKING:
-    from island_iaeda.runtime.status import Status
+    from island_iaeda.inspection.status import Status
 
 
 @click.command()
 @click.argument("checkpoints", metavar="CHECKPOINT...", type=Path, nargs=-1, required=True)
-@options.output
+@options.flags("output")
 @options.as_json
 @without_search
 def status(checkpoints: tuple[Path, ...], output: str | None, as_json: bool) -> None:
@@ -41,8 +41,8 @@ def status(checkpoints: tuple[Path, ...], output: str | None, as_json: bool) -> 
 
 def _show_one(checkpoint: Path, output: str | None, as_json: bool) -> None:
     from island_iaeda.cli.keeping import print_tour
+    from island_iaeda.inspection.status import Starting, read_status
     from island_iaeda.problem.constraints import require_allowed
-    from island_iaeda.runtime.status import Starting, read_status
     from island_iaeda.runtime.tour_files import check_output, save_tour
     from island_iaeda.system.files import check_paths
 
@@ -74,7 +74,7 @@ def _show_one(checkpoint: Path, output: str | None, as_json: bool) -> None:
 
 def _show_many(checkpoints: tuple[Path, ...], as_json: bool) -> None:
     """One that cannot be read hides none of the others."""
-    from island_iaeda.runtime.status import Starting, read_status
+    from island_iaeda.inspection.status import Starting, read_status
 
     runs, faults = [], []
     for path in checkpoints:
@@ -115,7 +115,7 @@ def _as_table(runs: list[dict[str, Any]]) -> str:
 
 
 def _facts(found: "Status") -> dict[str, Any]:
-    from island_iaeda.bounds.units import proven_gap_percent
+    from island_iaeda.exact.units import proven_gap_percent
     from island_iaeda.problem.known import best_known, gap_percent
 
     problem, summary = found.head.problem, found.head.summary

@@ -5,7 +5,7 @@ import itertools
 from collections.abc import Iterator
 from typing import Any
 
-from island_iaeda.settings import BETWEEN_ISLANDS, Settings
+from island_iaeda.options.table import BETWEEN_ISLANDS, Settings
 
 _USUAL = Settings(seed=0)
 
@@ -28,7 +28,9 @@ def _in_effect(algorithm: str, options: dict[str, Any]) -> Settings:
     settings = Settings(0, algorithm, **{"islands": 1, **given})
     idle: list[str] = []
     if settings.islands == 1:
-        idle = [*BETWEEN_ISLANDS, *["model_interval"] * (settings.model_interval == 0)]
+        idle = list(BETWEEN_ISLANDS)
+        if settings.model_interval == 0:  # one island's own model is the shared one
+            idle.append("model_interval")
     elif settings.islands == 2 and settings.topology != "none":
         idle = ["topology"]
     settings = dataclasses.replace(settings, **{name: getattr(_USUAL, name) for name in idle})

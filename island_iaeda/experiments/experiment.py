@@ -9,6 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from island_iaeda.algorithm import algorithm_named
 from island_iaeda.arrays import Floats
 from island_iaeda.errors import InputError
 from island_iaeda.experiments.comparisons import idle_comparisons
@@ -21,23 +22,23 @@ from island_iaeda.experiments.records import (
     write_record,
 )
 from island_iaeda.experiments.report import keep_foreign_files, write_report
-from island_iaeda.formats.instances import read_instance
-from island_iaeda.job import plan
-from island_iaeda.printable import printable
-from island_iaeda.problem.problem import Problem
-from island_iaeda.reports.observer import Observer
-from island_iaeda.reports.progress import counted
-from island_iaeda.runtime.dispatch import dispatch
-from island_iaeda.runtime.setup import broadcast_problem
-from island_iaeda.runtime.tasks import (
+from island_iaeda.farm.dispatch import dispatch
+from island_iaeda.farm.tasks import (
     Serving,
     checkpoint_in,
     claim_folder,
     forget_checkpoint,
     run_task,
 )
-from island_iaeda.runtime.warm_up import kernel_families, warm_up
-from island_iaeda.settings import applies
+from island_iaeda.formats.instances import read_instance
+from island_iaeda.job import plan
+from island_iaeda.options.table import applies
+from island_iaeda.printable import printable
+from island_iaeda.problem.problem import Problem
+from island_iaeda.reports.observer import Observer
+from island_iaeda.reports.progress import counted
+from island_iaeda.runtime.broadcasts import broadcast_problem
+from island_iaeda.runtime.warm_up import WarmUp
 from island_iaeda.system.mpi import Communicator
 from island_iaeda.system.signals import Request, StopFlag
 
@@ -117,8 +118,9 @@ def run_experiment(
                 note_command(design.folder, design.command)
         names = world.broadcast(list(problems))
         problems = {name: broadcast_problem(problems.get(name), world) for name in names}
-        for algorithm, problem in itertools.product(design.algorithms, problems.values()):
-            warm_up(kernel_families(algorithm, problem), world, observer, stop_flag)
+        warm_up = WarmUp(world, observer, stop_flag)
+        for algorithm in design.algorithms:
+            warm_up.compile_together(algorithm_named(algorithm).kernels(None))
         request = _run_all(design, problems, trials, world, observer, stop_flag)
         with world.collective_errors():
             if world.is_root:

@@ -10,10 +10,10 @@ import numpy as np
 
 from island_iaeda.arrays import Floats
 from island_iaeda.errors import IslandError
+from island_iaeda.farm import finished
 from island_iaeda.printable import printable
 from island_iaeda.problem.problem import Problem
 from island_iaeda.result import Result
-from island_iaeda.runtime import finished
 from island_iaeda.runtime.traces import BEST, COLUMNS, GENERATION, SECONDS, thinned
 from island_iaeda.system.files import write_text
 

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+from island_iaeda.algorithms import ALGORITHMS
 from island_iaeda.arrays import Floats
 from island_iaeda.errors import InputError, IslandError
 from island_iaeda.experiments import figures, statistics
@@ -19,7 +20,6 @@ from island_iaeda.experiments.statistics import Row, Runs
 from island_iaeda.problem.problem import Problem
 from island_iaeda.reports import plots
 from island_iaeda.reports.observer import Observer
-from island_iaeda.settings import ALGORITHMS
 from island_iaeda.system.files import has_content, set_aside, write_text
 
 _REMARKS = {

@@ -7,7 +7,7 @@ from island_iaeda.errors import InputError
 from island_iaeda.formats import gaps, graphs
 from island_iaeda.formats.contents import Edges, Fault, Found, Matrix, Points, check_size
 from island_iaeda.formats.degrees import failed_geocode, fit_the_globe
-from island_iaeda.formats.options import ReadOptions
+from island_iaeda.options.table import ReadOptions
 from island_iaeda.problem.constraints import CannotHold, constrained
 from island_iaeda.problem.metrics import Metric
 from island_iaeda.problem.problem import Problem, describe_metric

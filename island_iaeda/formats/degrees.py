@@ -6,7 +6,7 @@ import numpy as np
 
 from island_iaeda.arrays import Floats
 from island_iaeda.errors import InputError
-from island_iaeda.formats.options import ReadOptions
+from island_iaeda.options.table import ReadOptions
 from island_iaeda.problem.metrics import REAL_METRICS, Metric
 
 AT_SEA = 5

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from island_iaeda.errors import InputError
-from island_iaeda.formats.options import ReadOptions
+from island_iaeda.options.table import ReadOptions
 
 _RULES = """windows? timewindows? tw(start|end)? opens closes earliest latest deadlines? zeitfenster
 after before precede(s|nces?) (prede|suc)cessors? follows? depends prerequisites? shipments pickups

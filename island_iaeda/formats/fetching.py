@@ -4,9 +4,9 @@ from pathlib import Path
 
 from island_iaeda.errors import InputError, IslandError, suggestion
 from island_iaeda.formats.building import build
-from island_iaeda.formats.options import ReadOptions
 from island_iaeda.formats.readers.tsplib.instance import read_tsplib
 from island_iaeda.formats.text import decode, read_all, unpack, with_line_feeds
+from island_iaeda.options.table import ReadOptions
 from island_iaeda.problem.known import Known, catalogue
 from island_iaeda.system.files import replacing
 from island_iaeda.system.folders import cache_roots

@@ -9,7 +9,7 @@ import numpy as np
 
 from island_iaeda.arrays import Array, row_blocks
 from island_iaeda.errors import InputError
-from island_iaeda.formats.options import ReadOptions
+from island_iaeda.options.table import ReadOptions
 
 SAMPLED_ZEROS = 50
 

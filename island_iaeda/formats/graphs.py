@@ -9,7 +9,7 @@ from island_iaeda.arrays import Floats, Longs
 from island_iaeda.errors import InputError
 from island_iaeda.formats import gaps
 from island_iaeda.formats.contents import Edges, check_size
-from island_iaeda.formats.options import ReadOptions
+from island_iaeda.options.table import ReadOptions
 from island_iaeda.problem.metrics import Metric
 from island_iaeda.problem.problem import Problem
 from island_iaeda.system.memory import available_bytes
@@ -69,7 +69,7 @@ def as_matrix(source: str, rows: Floats, cities: int) -> Floats:
 
 
 def dense(problem: Problem, purpose: str) -> Problem:
-    if problem.metric is not Metric.SPARSE:
+    if not problem.traits.is_sparse:
         return problem
     matrix = as_matrix(f"{problem.name}, for {purpose}", problem.numbers, problem.cities)
     return dataclasses.replace(problem, metric=Metric.EXPLICIT, numbers=matrix)

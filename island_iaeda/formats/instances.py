@@ -15,7 +15,6 @@ from island_iaeda.formats.building import build
 from island_iaeda.formats.contents import Found
 from island_iaeda.formats.fetching import fetched_path
 from island_iaeda.formats.graphs import dense
-from island_iaeda.formats.options import ReadOptions
 from island_iaeda.formats.readers.arrays import NPY, map_npy, read_array
 from island_iaeda.formats.readers.json_documents import read_json
 from island_iaeda.formats.readers.listings import PRINTED, parse_listing
@@ -27,6 +26,8 @@ from island_iaeda.formats.readers.tables.reading import read_table
 from island_iaeda.formats.readers.tsplib.instance import is_tsplib, read_tsplib
 from island_iaeda.formats.readers.workbooks import is_workbook, read_workbook
 from island_iaeda.formats.text import decode, name_of, quote, read_bytes, with_line_feeds
+from island_iaeda.options.declaring import options_of
+from island_iaeda.options.table import ReadOptions
 from island_iaeda.problem.constraints import constrained
 from island_iaeda.problem.generated import generate
 from island_iaeda.problem.known import catalogue
@@ -48,11 +49,11 @@ _JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[{])')
 _EXCELLON = re.compile(
     r"^M48\s*$|^(?:METRIC|INCH),[LT]Z|^T\d+\n(?:G\d+\n)*X[-+.\d]+Y[-+.\d]+$", re.MULTILINE
 )
-_READ_OPTIONS = [field.name for field in dataclasses.fields(ReadOptions)]
+_READ_OPTIONS = list(options_of(ReadOptions))
 
 
 def read_instance(instance: Instance, options: dict[str, Any]) -> Problem:
-    """The options are those of InputOptions. What is in doubt is refused, so it never warns."""
+    """The options are those of the groups in INPUTS. What is in doubt is refused."""
     options = {name: value for name, value in options.items() if value is not None}
     read_options = ReadOptions(
         **{name: options.pop(name) for name in _READ_OPTIONS if name in options}

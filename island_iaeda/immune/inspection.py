@@ -1,10 +1,8 @@
 """What a saved island holds, in the cities of the whole problem."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from island_iaeda.algorithm import State
+from island_iaeda.algorithm import Edges, State
 from island_iaeda.arrays import NONE, Floats, Ints, Longs, ints
 from island_iaeda.immune import codec
 from island_iaeda.immune.regions.region import Region
@@ -29,7 +27,7 @@ class SavedTours:
     def whole_tours(self) -> list[Ints]:
         return [self._region.expand(each) if self._region else each for each in self.antibodies]
 
-    def model(self, antibodies: Ints) -> "Edges":
+    def model(self, antibodies: Ints) -> Edges:
         """Edges that are no candidates share a probability. These antibodies' edges divide it."""
         neighbours, model = self._graph.neighbours, self._model.reshape(-1, ROW)
         a, column = np.nonzero((model > 0) & (neighbours != NONE))
@@ -40,11 +38,6 @@ class SavedTours:
         is_a_path = is_fixed(self._graph, *ends.T) & ~is_fixed(self._whole, *whole.T)
         is_kept = ~is_a_path & (probabilities > 0)
         return Edges(whole[is_kept], probabilities[is_kept].clip(max=1))
-
-
-class Edges(NamedTuple):
-    ends: Longs
-    probabilities: Floats
 
 
 def _other_edges(neighbours: Ints, antibodies: Ints) -> tuple[Longs, Floats]:

@@ -4,39 +4,39 @@ All islands work on the same cities, the whole problem or one region of the best
 holds its share of the population there.
 """
 
-import math
 import zlib
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from island_iaeda.algorithm import Activity, Budget, Exchange, State, is_due, range_of, share_of
+from island_iaeda.algorithm import Activity, Brief, Exchange, State, is_due, range_of, share_of
 from island_iaeda.arrays import Ints, Longs, ints
-from island_iaeda.bounds.ascent import Ascent
 from island_iaeda.deadline import Deadline
-from island_iaeda.immune import codec, proving
+from island_iaeda.exact.ascent import Ascent
+from island_iaeda.immune import codec, first_try, kernels
 from island_iaeda.immune.operators.effort import Costs, effort_at, kind_of_costs
 from island_iaeda.immune.operators.maturation import Effort
 from island_iaeda.immune.planning import phases
 from island_iaeda.immune.planning.epoch import CONSENSUS
 from island_iaeda.immune.planning.history import Proof
-from island_iaeda.immune.planning.phases import Phase, Report, Schedule
-from island_iaeda.immune.planning.sizing import Sizing
+from island_iaeda.immune.planning.phases import Phase, Schedule
+from island_iaeda.immune.planning.reports import IslandReport, combined
+from island_iaeda.immune.planning.sizing import Aim, Sizing
 from island_iaeda.immune.planning.speed import guess_speed
 from island_iaeda.immune.population import apoptosis
 from island_iaeda.immune.population.memory_cell import MemoryCell
 from island_iaeda.immune.population.operators import Operators, Workspace
-from island_iaeda.immune.population.own_operator import Operator
 from island_iaeda.immune.population.population import Population
 from island_iaeda.immune.population.subproblem import Subproblem
 from island_iaeda.immune.regions.partition import partition
+from island_iaeda.immune.starts.relaxations import has_relaxation
 from island_iaeda.jit.random import new_random
 from island_iaeda.model.changes import Changes
 from island_iaeda.model.diversity import diversity
 from island_iaeda.model.shared import SharedModel
 from island_iaeda.problem.graph import Graph
-from island_iaeda.settings import Settings
 
 # A step is a fixed amount of work, so that a run with no time limit can be repeated. Each of these
 # takes a fraction of a second, which is how long a signal or a deadline may have to wait.
@@ -57,26 +57,20 @@ _NO_LENGTH = 2**62
 
 
 class ImmuneIsland:
-    def __init__(
-        self,
-        graph: Graph,
-        settings: Settings,
-        budget: Budget,
-        number: int,
-        first: Any = None,
-        operator: Operator | None = None,
-    ) -> None:
-        """`first` is the rank's first island, unless this is."""
-        self._graph, self._settings, self._budget, self._number = graph, settings, budget, number
-        self._operator, self._random = operator, new_random(settings.seed, number)
+    def __init__(self, brief: Brief, number: int, first: Any = None) -> None:
+        """`first` is this rank's first island, or None if this is that island."""
+        graph, settings, budget = brief.space.graph, brief.settings, brief.budget
+        self._graph, self._settings, self._budget, self._brief = graph, settings, budget, brief
+        self._number, self._random = number, new_random(settings.seed, number)
         cities, self._costs = len(graph.neighbours), kind_of_costs(graph)
         is_matrix, is_geometric = len(graph.distances.points) == 0, self._costs is Costs.GEOMETRIC
-        self._sizing = Sizing(cities, is_matrix, settings.population, budget, is_geometric)
-        self._sizing.require_room(settings.population or self._sizing.a_pair_each, cities)
+        aim = Aim(brief.space.canonical.longest, settings.keeps_islands_apart, brief.merges)
+        self._sizing = Sizing(cities, is_matrix, settings.population, budget, is_geometric, aim)
+        self._sizing.require_room(settings.population or self._sizing.two_per_island, cities)
         self._estimate: float = first._estimate if first else _estimate(graph)
         self._lender: ImmuneIsland | None = first if settings.model_interval else None
         workspace = first._memory.operators.workspace if self._lender else Workspace(graph)
-        any_tour = np.arange(cities, dtype=np.int32) if budget.resumes else None
+        any_tour = np.arange(cities, dtype=np.int32) if brief.resumes else None
         self._seeding_ends: Deadline = (
             first._seeding_ends if first else budget.deadline.share(CELLS_SHARE)
         )
@@ -84,7 +78,7 @@ class ImmuneIsland:
             any_tour = first._memory.tour
         self._memory = MemoryCell(Operators(workspace, self._random), any_tour)
         self._proof = Proof.UNTRIED
-        proves = proving.is_worth_a_try(graph, settings, budget.limits)
+        proves = first_try.is_worth_a_try(graph, settings, budget.limits)
         speed = guess_speed(cities, self._costs is Costs.ASYMMETRIC, budget)
         self._schedule = Schedule(Phase.PROVING if proves else Phase.BETWEEN_EPOCHS, speed)
         self._subproblem, self._region_of = Subproblem(self._memory), ints(0)
@@ -95,7 +89,7 @@ class ImmuneIsland:
         population, phase = self._population, self._schedule.phase
         match phase:
             case Phase.PROVING:
-                self._proof = proving.try_exact_methods(
+                self._proof = first_try.try_exact_methods(
                     self._graph, self._memory, self._budget.deadline
                 )
                 return Exchange.NONE
@@ -132,12 +126,12 @@ class ImmuneIsland:
 
         Untimed steps keep their full size, so the tour is the same on any number of ranks.
         """
-        return 1 if self._budget.limits.time_limit is None else self._budget.a_rank
+        return 1 if self._budget.limits.time_limit is None else self._budget.islands_per_rank
 
     @property
     def _is_overdue(self) -> bool:
         """A step on a rank of many islands can outlast the time limit. The rest then do little."""
-        return self._budget.a_rank > 1 and self._budget.deadline.has_passed()
+        return self._budget.islands_per_rank > 1 and self._budget.deadline.has_passed()
 
     def _seed(self, size: int) -> None:
         schedule, early_seeds = self._schedule, min(size, MEMORY_SEEDS) - self._population.size
@@ -160,8 +154,8 @@ class ImmuneIsland:
         if epoch.progress < apoptosis.UNTIL:
             population.renew_duplicates(turns)
         population.mature(turns, self._effort(), epoch.temperature, epoch.progress >= CONSENSUS)
-        if self._operator:
-            population.apply(self._operator, turns)
+        if operator := self._brief.operator:
+            population.apply(operator, turns)
 
     def _recombine(self, turns: slice) -> None:
         if turns.start == 0:
@@ -176,7 +170,7 @@ class ImmuneIsland:
     def _begin_generation(self, breeding: int | None = None) -> None:
         self._population.shuffle(breeding)
         if self._settings.model_interval == 0:
-            self._population.model.counts()  # its own are all that there are
+            self._population.model.counts()  # with no allreduce, its own counts are the sum
             self._model.learn(self._population.size, self._settings.learning_rate)
 
     def _effort(self) -> Effort:
@@ -226,12 +220,13 @@ class ImmuneIsland:
         self._schedule = phases.after_step(self._schedule, self._sizing)
 
     def adopt(self, tours: Ints) -> None:
-        """Several become a population, once. A region is cut from the memory cell, so if that
-        changes, its epoch starts again."""
-        if any([self._memory.adopt(tour) for tour in tours]) and self._schedule.in_region:  # noqa: C419
+        """Several tours become a population, unless they already have."""
+        adopted = [self._memory.adopt(tour) for tour in tours]
+        if any(adopted) and self._schedule.in_region:  # which was cut from the old memory cell
             self._abandon_epoch()
         history, checksum = self._schedule.history, zlib.crc32(tours.data) + 1
-        if (len(tours) > 1 or self._budget.merges) and checksum != history.pooled:
+        is_a_pool = len(tours) > 1 or (self._brief.merges and not history.pooled)
+        if is_a_pool and checksum != history.pooled:
             self._abandon_epoch()
             self._schedule = replace(self._schedule, history=replace(history, pooled=checksum))
             self._pool = tours
@@ -240,22 +235,25 @@ class ImmuneIsland:
         self._schedule = phases.abandoned(self._schedule)
         self._subproblem = Subproblem(self._memory)
 
-    def report(self) -> Longs:
+    def report(self) -> IslandReport[int]:
         lengths = self._subproblem.lengths
-        shortest, longest = lengths.min(initial=_NO_LENGTH), lengths.max(initial=-_NO_LENGTH)
-        excess = min(int((lengths - shortest).sum(dtype=float)), _NO_LENGTH)
-        figures = len(lengths), shortest, longest, excess, self._memory.length, self._proof
-        return np.array([*figures, self._population.pace.nanoseconds], np.int64)
+        shortest = int(lengths.min(initial=_NO_LENGTH))
+        return IslandReport(
+            antibodies=len(lengths),
+            shortest=shortest,
+            longest=int(lengths.max(initial=-_NO_LENGTH)),
+            excess=min(int((lengths - shortest).sum(dtype=float)), _NO_LENGTH),
+            remembered=self._memory.length,
+            proof=self._proof,
+            pace=self._population.pace.nanoseconds,
+        )
 
     def plan_step(self, reports: Longs, seconds: float) -> None:
-        budget, (held, shortest, _, excess, _, _, paces) = self._budget, reports.T
-        if budget.islands > budget.a_rank and budget.limits.time_limit is not None:
-            self._population.pace.agree(paces)
-        (_, least, _, _, remembered, _, _), most = reports.min(0).tolist(), reports.max(0).tolist()
-        antibodies, above = int(held.sum()), (shortest - float(least)) * held + excess
-        figures = antibodies, least, least + math.fsum(above) / max(antibodies, 1), most[2]
-        known = remembered, most[5], self._estimate, len(self._pool)
-        before, now = self._schedule, Report(self.generation, seconds, *figures, *known)
+        budget, islands = self._budget, IslandReport(*reports.T)
+        if budget.islands > budget.islands_per_rank and budget.limits.time_limit is not None:
+            self._population.pace.agree(islands.pace)
+        now = combined(islands, self.generation, seconds)
+        before, now = self._schedule, now._replace(estimate=self._estimate, pool=len(self._pool))
         self._schedule = schedule = phases.before_step(before, self._sizing, now)
         if schedule.epoch.number > before.epoch.number:
             if schedule.epoch.region == 0:
@@ -271,7 +269,8 @@ class ImmuneIsland:
             return
         common = np.random.default_rng([self._settings.seed, number])
         self._region_of = partition(self._graph, plan.regions, common)
-        self._sizing.warn_of_memory(plan.population, plan.regions)
+        if warning := self._sizing.memory_warning(plan.population, plan.regions):
+            self._brief.warn(warning)
 
     def _begin_epoch(self) -> None:
         schedule, like = self._schedule, self._lender._subproblem if self._lender else None
@@ -296,7 +295,7 @@ class ImmuneIsland:
 
     @property
     def _turns(self) -> int:
-        """In this generation, on the largest island."""
+        """How many turns the largest island takes in this generation."""
         largest = share_of(self._schedule.plan.population, self._budget.islands, 0)
         is_round = self._schedule.phase is Phase.RECOMBINING
         return min(self._schedule.epoch.breeding, largest) if is_round else largest
@@ -326,6 +325,11 @@ class ImmuneIsland:
     def shortest_antibody(self) -> int:
         return int(self._subproblem.lengths.min())
 
+    @property
+    def kernels(self) -> Sequence[str]:
+        is_small = self._schedule.phase is Phase.PROVING and not has_relaxation(self._graph)
+        return kernels.FIRST_TRY if is_small else kernels.POPULATION
+
     def best_tour(self) -> Ints:
         return self._subproblem.whole(self.elite())
 
@@ -350,7 +354,7 @@ class ImmuneIsland:
         self._memory.recall(tour)
         if regrouped_best is not None:
             self._random[:] = new_random(int(saved.random[0]), self._number)
-            too_few = 0 < size < self._sizing.a_pair_each and self._settings.population is None
+            too_few = 0 < size < self._sizing.two_per_island and self._settings.population is None
             if too_few or not schedule.cells_agree:
                 self._memory.recall(regrouped_best)
             if too_few or (schedule.in_region and not schedule.cells_agree):

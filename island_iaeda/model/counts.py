@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_iaeda.arrays import Counts, Floats, Ints, aligned
+from island_iaeda.arrays import Counts, Floats, IntRows, aligned
 from island_iaeda.jit import helper, inline, kernel, unsigned
 from island_iaeda.jit.hints import prefetch
 from island_iaeda.jit.simd import ROW, find_in_row
@@ -74,7 +74,7 @@ def loss_on_removing(graph: Graph, counts: EdgeCounts, edge: int, length: int) -
 
 
 @helper
-def exchange_edges(graph: Graph, counts: EdgeCounts, out: Ints, into: Ints) -> float:
+def exchange_edges(graph: Graph, counts: EdgeCounts, out: IntRows, into: IntRows) -> float:
     """Count the edges `into` in place of the edges `out`, and return the entropy lost."""
     loss = 0.0
     for k in range(len(out)):
@@ -88,7 +88,7 @@ def exchange_edges(graph: Graph, counts: EdgeCounts, out: Ints, into: Ints) -> f
 
 
 @kernel
-def count_antibodies(graph: Graph, counts: EdgeCounts, antibodies: Ints, change: int) -> None:
+def count_antibodies(graph: Graph, counts: EdgeCounts, antibodies: IntRows, change: int) -> None:
     """Count antibodies in (1) or out (-1)."""
     for antibody in antibodies:
         for k in range(len(antibody)):

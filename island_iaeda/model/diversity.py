@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from island_iaeda.arrays import Ints, Longs
+from island_iaeda.arrays import IntRows, Ints, Longs
 from island_iaeda.jit import kernel, unsigned
 
 SAMPLED_CITIES = 4000
@@ -17,7 +17,7 @@ def diversity(tours: Ints, rows: Longs) -> float:
 
 
 @kernel
-def _lacking(tours: Ints, rows: Longs, pairs: int, successors: Ints) -> int:
+def _lacking(tours: IntRows, rows: Longs, pairs: int, successors: Ints) -> int:
     lacking, half = 0, len(rows) // 2
     for pair in range(pairs):
         first = pair * half // pairs

@@ -8,7 +8,7 @@ edge there, and goes on until closing gains. As in Lin-Kernighan, its running ga
 
 from typing import NamedTuple
 
-from island_iaeda.arrays import NONE, Ints, ints
+from island_iaeda.arrays import NONE, IntRows, Ints, ints
 from island_iaeda.jit import helper, inline
 from island_iaeda.jit.random import Random, uniform
 from island_iaeda.model.counts import edge_index
@@ -47,13 +47,13 @@ def _among(walk: Ints, size: int, city: int) -> bool:
 
 
 @inline
-def _unlinked(links: Ints, a: int, b: int) -> bool:
+def _unlinked(links: IntRows, a: int, b: int) -> bool:
     return links[a, 0] != b and links[a, 1] != b
 
 
 @inline
 def _draw_column(
-    graph: Graph, model: Model, links: Ints, city: int, gain: int, random: Random
+    graph: Graph, model: Model, links: IntRows, city: int, gain: int, random: Random
 ) -> int:
     """Draw one of a city's candidates that is not linked to it and costs less than `gain`."""
     total, drawn = 0.0, NONE
@@ -71,7 +71,7 @@ def _draw_column(
 
 @helper
 def sample_walk(
-    graph: Graph, sampler: Sampler, links: Ints, start: int, random: Random
+    graph: Graph, sampler: Sampler, links: IntRows, start: int, random: Random
 ) -> tuple[int, int]:
     """Write a cycle from `start` into `sampler.cycle`. Returns its size and gain, or size 0."""
     model, walk = sampler.model, sampler.cycle

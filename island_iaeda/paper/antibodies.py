@@ -2,14 +2,14 @@
 
 from typing import NamedTuple
 
-from island_iaeda.arrays import Ints, Longs
+from island_iaeda.arrays import IntRows, Ints, Longs
 from island_iaeda.jit import inline, kernel
 from island_iaeda.jit.random import Random, below
 from island_iaeda.problem.graph import Graph, cost
 
 
 class Antibodies(NamedTuple):
-    tours: Ints  # [row, position]
+    tours: IntRows  # [row, position]
     lengths: Longs  # [row]
 
 

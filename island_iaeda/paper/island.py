@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from island_iaeda.algorithm import Activity, Budget, Exchange, State, check_population, range_of
+from island_iaeda.algorithm import Activity, Brief, Exchange, State, check_population, range_of
 from island_iaeda.arrays import Array, Ints, Longs, ints
 from island_iaeda.errors import InputError
 from island_iaeda.jit.random import new_random
@@ -16,27 +16,25 @@ from island_iaeda.paper.mutations import CHANGE, NO_CLONE, Mutation, clone_count
 from island_iaeda.paper.neighbour_sampling import SMALL, NeighbourSampler, new_neighbour_sampler
 from island_iaeda.paper.positions import Source
 from island_iaeda.paper.variants import Variant
-from island_iaeda.problem.graph import Graph
+from island_iaeda.problem.graph import GRAPH_KERNELS
 from island_iaeda.problem.metrics import tour_lengths
-from island_iaeda.settings import Settings
 
+KERNELS = (
+    *GRAPH_KERNELS,
+    *("paper.antibodies", "paper.mutations", "paper.positions", "paper.repair"),
+    *("problem.construction", "model.diversity"),
+)
 _NOTHING = np.zeros(0, np.int64)
 
 
 class PaperIsland:
     proven = False
+    kernels = KERNELS
 
-    def __init__(
-        self,
-        graph: Graph,
-        settings: Settings,
-        budget: Budget,
-        number: int,
-        first: Any = None,
-        *,
-        variant: Variant,
-    ) -> None:
-        """`first` is the rank's first island, unless this is."""
+    def __init__(self, brief: Brief, number: int, first: Any = None) -> None:
+        """`first` is this rank's first island, or None if this is that island."""
+        graph, settings, budget = brief.space.graph, brief.settings, brief.budget
+        variant: Variant = brief.variant
         if len(graph.fixed):
             raise InputError(
                 f"{variant.name} takes no fixed edge, fixed end or asymmetric cost. Use ia-eda."
@@ -173,8 +171,8 @@ class PaperIsland:
         self._antibodies.lengths[rows] = tour_lengths(self._sampler.graph.distances, tours)
         self._rank_first(self._n)
 
-    def report(self) -> Longs:
-        return _NOTHING
+    def report(self) -> tuple[()]:
+        return ()
 
     def plan_step(self, reports: Longs, seconds: float) -> None:
         """The paper has no schedule."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_iaeda.arrays import Ints, Longs
+from island_iaeda.arrays import IntRows, Ints, LongRows, Longs
 from island_iaeda.jit import helper, inline, kernel, uncached_kernel
 from island_iaeda.jit.random import Random, below, uniform
 from island_iaeda.paper.neighbour_sampling import NeighbourSampler, draw_near
@@ -32,7 +32,7 @@ def clone_counts(antibodies: int, clone_size: int) -> Longs:
 
 
 @kernel
-def split_clones(clones: Longs, share: float, tries: Longs, random: Random) -> None:
+def split_clones(clones: Longs, share: float, tries: LongRows, random: Random) -> None:
     """Give each clone to `tries[0]` with the chance `share`, and else to `tries[1]`."""
     for k in range(len(clones)):
         first = 0
@@ -45,10 +45,10 @@ def split_clones(clones: Longs, share: float, tries: Longs, random: Random) -> N
 def _try_at_random(
     change: Change,
     graph: Graph,
-    tours: Ints,
+    tours: IntRows,
     rows: Longs,
     tries: Longs,
-    best: Longs,
+    best: LongRows,
     random: Random,
 ) -> None:
     cities = tours.shape[1]
@@ -99,7 +99,12 @@ def _reversal_change(graph: Graph, tour: Ints, i: int, j: int) -> int:
 
 @kernel
 def _propose_reversals(
-    sampler: NeighbourSampler, tours: Ints, rows: Longs, tries: Longs, best: Longs, random: Random
+    sampler: NeighbourSampler,
+    tours: IntRows,
+    rows: Longs,
+    tries: Longs,
+    best: LongRows,
+    random: Random,
 ) -> None:
     _try_at_random(_reversal_change, sampler.graph, tours, rows, tries, best, random)
 
@@ -121,7 +126,12 @@ def _swap_change(graph: Graph, tour: Ints, i: int, j: int) -> int:
 
 @kernel
 def _propose_swaps(
-    sampler: NeighbourSampler, tours: Ints, rows: Longs, tries: Longs, best: Longs, random: Random
+    sampler: NeighbourSampler,
+    tours: IntRows,
+    rows: Longs,
+    tries: Longs,
+    best: LongRows,
+    random: Random,
 ) -> None:
     _try_at_random(_swap_change, sampler.graph, tours, rows, tries, best, random)
 
@@ -141,7 +151,12 @@ def insertion_change(graph: Graph, tour: Ints, i: int, j: int) -> int:
 
 @kernel
 def _propose_near_insertions(
-    sampler: NeighbourSampler, tours: Ints, rows: Longs, tries: Longs, best: Longs, random: Random
+    sampler: NeighbourSampler,
+    tours: IntRows,
+    rows: Longs,
+    tries: Longs,
+    best: LongRows,
+    random: Random,
 ) -> None:
     """Eq. 9 draws the city to move."""
     cities = tours.shape[1]

@@ -5,7 +5,7 @@ instance only the candidate neighbours are weighed one by one. The rest of the p
 LOOKS cities, evenly spaced in it from a random start, each weighted up by the number it stands for.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,7 +36,7 @@ class Pool(NamedTuple):
 
 class NeighbourSampler(NamedTuple):
     graph: Graph
-    closeness: NDArray[np.float32]  # [a, b]: 1/d, for a small instance; else empty
+    closeness: Annotated[NDArray[np.float32], 2]  # [a, b]: 1/d, for a small instance; else empty
     pool: Pool
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from island_iaeda.arrays import NONE, Array, Floats, Ints, Longs, ints
+from island_iaeda.arrays import NONE, Array, FloatRows, Floats, IntRows, Ints, Longs, ints
 from island_iaeda.jit import kernel
 from island_iaeda.jit.random import Random, below, uniform
 from island_iaeda.paper.neighbour_sampling import SMALL
@@ -64,7 +64,7 @@ class Matrix:
 
 
 @kernel
-def _count(tours: Ints, rows: Longs, counts: Ints) -> None:
+def _count(tours: IntRows, rows: Longs, counts: IntRows) -> None:
     for position in range(len(counts)):
         for city in range(len(counts)):
             counts[position, city] = 0
@@ -73,7 +73,7 @@ def _count(tours: Ints, rows: Longs, counts: Ints) -> None:
 
 
 @kernel
-def _learn(table: Floats, counts: Ints, m: int, alpha: float) -> None:
+def _learn(table: FloatRows, counts: IntRows, m: int, alpha: float) -> None:
     n = len(table)
     floor, scale = 1 / n, 1 / (m + m / n)
     for position in range(n):
@@ -84,10 +84,10 @@ def _learn(table: Floats, counts: Ints, m: int, alpha: float) -> None:
 
 @kernel
 def _sample_matrix(
-    table: Floats,
+    table: FloatRows,
     running: Floats,
     marks: Floats,
-    tours: Ints,
+    tours: IntRows,
     rows: Longs,
     drawn: Ints,
     random: Random,
@@ -146,7 +146,7 @@ class Bag:
 
 
 @kernel
-def _sample_bag(bag: Ints, m: int, tours: Ints, rows: Longs, random: Random) -> None:
+def _sample_bag(bag: IntRows, m: int, tours: IntRows, rows: Longs, random: Random) -> None:
     """An empty place in the bag is what is left of step 1's uniform model."""
     size, cities = bag.shape
     for position in range(cities):

@@ -27,7 +27,7 @@ def bottleneck(problem: Problem, entries: Entries) -> tuple[float, bool]:
     """The size of that entry, or inf if there is no tour, and whether that is exact."""
     cities, every = problem.cities + problem.open, np.arange(problem.cities)
     if cities <= EXACT_CITIES:
-        is_exact = problem.asymmetric or not len(problem.fixed_edges)
+        is_exact = problem.traits.is_directed or not len(problem.fixed_edges)
         return _of_best_tour(_sizes(problem, entries)), is_exact
     if cities > MATCHED_CITIES:
         out, back = (lambda k: abs(entries(k, every))), (lambda k: abs(entries(every, k)))
@@ -36,7 +36,9 @@ def bottleneck(problem: Problem, entries: Entries) -> tuple[float, bool]:
         return max(_of_tree(cities, out), _of_tree(cities, back)), False
     matrix = _sizes(problem, entries)
     connected = max(_of_tree(cities, matrix.__getitem__), _of_tree(cities, matrix.T.__getitem__))
-    second_way = 0 if problem.asymmetric or problem.open else np.partition(matrix, 1)[:, 1].max()
+    second_way = (
+        0 if problem.traits.is_directed or problem.open else np.partition(matrix, 1)[:, 1].max()
+    )
     return _of_assignment(matrix, float(max(connected, second_way))), False
 
 
@@ -52,7 +54,7 @@ def _sizes(problem: Problem, entries: Entries) -> Floats:
         for ways, end in (sizes[-1], problem.start), (sizes[:, -1], problem.end):
             if end is not None:
                 ways[np.arange(len(ways)) != end] = math.inf
-    for a, b in problem.fixed_edges.tolist() if problem.asymmetric else ():
+    for a, b in problem.fixed_edges.tolist() if problem.traits.is_directed else ():
         size = sizes[a, b]
         sizes[a], sizes[:, b], sizes[a, b] = math.inf, math.inf, size
     np.fill_diagonal(sizes, math.inf)

@@ -6,18 +6,17 @@ points) or of a minimum spanning tree (for a matrix) are added to them.
 
 import numpy as np
 
-from island_iaeda.arrays import NONE, Array, Floats, Ints, Longs, ints
+from island_iaeda.arrays import NONE, Array, Floats, IntRows, Ints, LongRows, Longs, ints
 from island_iaeda.jit import inline, kernel
 from island_iaeda.jit.simd import ROW, find_in_row
 from island_iaeda.problem.delaunay import delaunay_edges
 from island_iaeda.problem.kd_tree import build_tree, nearest_points
 from island_iaeda.problem.metrics import (
+    TRAITS,
     WRONG_WAY,
     Distances,
     Metric,
     distance,
-    is_directed,
-    is_listed,
     unit_vectors,
 )
 from island_iaeda.problem.spacing import with_gaps_closed
@@ -53,7 +52,7 @@ def candidate_neighbours(distances: Distances, nodes: int, real_nodes: int) -> I
         return neighbours
     remotest = np.argsort(-costs[:real_nodes, :CANDIDATES].max(axis=1), kind="stable")
     for dummy in range(real_nodes, nodes):
-        ends = remotest[(remotest ^ dummy) & 1 == 1] if is_directed(distances) else remotest
+        ends = remotest[(remotest ^ dummy) & 1 == 1] if distances.traits.is_directed else remotest
         ends = ends[: LIKELY_ENDS + len(ends) // 20]
         offer(ends, np.full(len(ends), dummy))
         offer(np.full(len(ends), dummy), ends)
@@ -61,12 +60,12 @@ def candidate_neighbours(distances: Distances, nodes: int, real_nodes: int) -> I
 
 
 def _offers(distances: Distances, nodes: int) -> list[Offers]:
-    if is_listed(distances):
+    if distances.traits.is_sparse:
         return _offers_of_edges(distances, nodes)
-    if len(distances.points) and nodes > FEW_NODES:
+    if distances.traits.has_points and nodes > FEW_NODES:
         return _offers_of_points(distances.metric, distances.points[:nodes])
     nearest = _by_row(nearest_in_matrix(distances, np.zeros(nodes, np.int64))[:, : CANDIDATES - 2])
-    if distances.metric == Metric.DIRECTED or nodes <= FEW_NODES:
+    if distances.traits.is_directed or nodes <= FEW_NODES:
         return [nearest]
     return [nearest, _tree(distances.matrix[:nodes, :nodes])]
 
@@ -132,7 +131,7 @@ def _from_sparse(starts: Array, linked: Array) -> Offers:
 
 def _embeddings(metric: int, points: Floats) -> tuple[Floats, Floats]:
     """The points as they lie in space, and as they can be triangulated."""
-    if metric >= Metric.SPARSE:
+    if TRAITS[metric].is_sparse:
         return points[:, :2], points[:, :2]
     if metric == Metric.GEO:
         return unit_vectors(points), points
@@ -159,7 +158,7 @@ def spatial_order(points: Floats) -> Ints:
 
 def nearest_neighbours(distances: Distances, prices: Longs) -> Ints:
     """Candidates that are quick to find, for nodes without a dummy. Only a matrix needs prices."""
-    if not len(distances.points):
+    if distances.traits.is_matrix:
         return nearest_in_matrix(distances, prices)
     points, rows = _embeddings(distances.metric, distances.points)[0], ints(len(prices), ROW)
     rows[:, :CANDIDATES], rows[:, CANDIDATES:] = nearest_points(_jitter(points), CANDIDATES), NONE
@@ -196,7 +195,7 @@ def nearest_in_matrix(distances: Distances, prices: Longs) -> Ints:
 
 
 @kernel
-def _find_nearest(distances: Distances, prices: Longs, nearest: Ints, costs: Longs) -> None:
+def _find_nearest(distances: Distances, prices: Longs, nearest: IntRows, costs: Longs) -> None:
     nodes = len(prices)
     for a in range(nodes):
         b, size = a * SCATTER % nodes, 0
@@ -226,7 +225,7 @@ def insert_candidate(neighbours: Ints, costs: Longs, size: int, other: int, cost
 
 @kernel
 def _add_candidates(
-    distances: Distances, takers: Ints, offered: Ints, neighbours: Ints, costs: Longs
+    distances: Distances, takers: Ints, offered: Ints, neighbours: IntRows, costs: LongRows
 ) -> None:
     """A row always holds NONE, so an offer of NONE is passed over."""
     for k in range(len(takers)):

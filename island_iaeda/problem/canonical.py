@@ -30,7 +30,7 @@ from island_iaeda.problem.sparse import scale_edges, sparse_distances
 
 class Canonical:
     def __init__(self, problem: Problem, make: Make = make_private) -> None:
-        self.problem, self._directed = problem, problem.asymmetric
+        self.problem, self._directed = problem, problem.traits.is_directed
         per_city = 2 if self._directed else 1
         self.real_nodes = per_city * problem.cities  # the dummy city's come after these
         self.nodes = self.real_nodes + per_city * problem.open
@@ -42,9 +42,9 @@ class Canonical:
 
     def _scaled(self, make: Make) -> tuple[Distances, Scaling]:
         problem = self.problem
-        if problem.metric is Metric.SPARSE:
+        if problem.traits.is_sparse:
             return sparse_distances(problem, self.nodes)
-        if problem.metric is Metric.EXPLICIT:
+        if problem.traits.is_matrix:
             costs, scaling = scale_matrix(problem, make)
             metric = Metric.DIRECTED if self._directed else Metric.EXPLICIT
             return matrix_distances(costs, metric), scaling
@@ -124,10 +124,10 @@ class Canonical:
 def mixes_scales(problem: Problem) -> bool:
     """As `Canonical.scaling` says, without making the costs."""
     try:
-        if problem.metric is Metric.SPARSE:
+        if problem.traits.is_sparse:
             return scale_edges(problem, 2 * problem.cities)[1].is_mixed
         return (
-            scale_points(problem)[2] if problem.has_points else matrix_scaling(problem)
+            scale_points(problem)[2] if problem.traits.has_points else matrix_scaling(problem)
         ).is_mixed
     except InputError:  # they cannot even be told apart
         return True

@@ -116,11 +116,11 @@ def _checked(problem: Problem, edges: list[list[int]]) -> Longs:
     """The edges without repeats. With asymmetric costs, each has a direction."""
     from scipy.cluster.hierarchy import DisjointSet  # slow to import, and seldom needed
 
-    ends, directed = end_edges(problem), problem.asymmetric
+    ends, directed = end_edges(problem), problem.traits.is_directed
     kept: dict[tuple[int, int], None] = {}
     uses: Counter[tuple[int, bool]] = Counter()
     is_forbidden = np.zeros(len(edges), bool)
-    if not problem.has_points:
+    if not problem.traits.has_points:
         is_forbidden = np.isinf(problem.edge_lengths(np.array(edges, np.int64).reshape(-1, 2)))
     paths = DisjointSet(city for edge in [*ends, *edges] for city in edge)
     for k, (a, b) in enumerate([*ends, *edges], -len(ends)):
@@ -149,7 +149,7 @@ def _checked(problem: Problem, edges: list[list[int]]) -> Longs:
 
 def breach(problem: Problem, tour: Longs) -> str | None:
     """The first constraint that a tour breaks. Where costs are symmetric, it may run backwards."""
-    ways = [tour] if problem.asymmetric else [tour, tour[::-1]]
+    ways = [tour] if problem.traits.is_directed else [tour, tour[::-1]]
     if problem.open and not any(
         problem.start in (None, way[0]) and problem.end in (None, way[-1]) for way in ways
     ):

@@ -1,6 +1,6 @@
 """Randomised nearest-neighbour tours, at priced costs and with every fixed edge."""
 
-from island_iaeda.arrays import NONE, Ints, ints
+from island_iaeda.arrays import NONE, IntRows, Ints, ints
 from island_iaeda.jit import inline, kernel
 from island_iaeda.jit.random import Random, below, uniform
 from island_iaeda.problem.candidates import CANDIDATES
@@ -21,7 +21,7 @@ def nearest_neighbour_tour(graph: Graph, random: Random, skip: float = SKIP_PROB
 
 
 @inline
-def _mark_visited(links: Ints, free: Ints, city: int) -> None:
+def _mark_visited(links: IntRows, free: Ints, city: int) -> None:
     """Take a city out of the linked list of free cities. Its own links still lead into it."""
     if free[city]:
         free[city] = False
@@ -30,7 +30,7 @@ def _mark_visited(links: Ints, free: Ints, city: int) -> None:
 
 @inline
 def _next_city(
-    graph: Graph, links: Ints, free: Ints, city: int, window: int, skip: float, random: Random
+    graph: Graph, links: IntRows, free: Ints, city: int, window: int, skip: float, random: Random
 ) -> int:
     choice = NONE
     for k in range(CANDIDATES):
@@ -59,7 +59,7 @@ def _next_city(
 
 @kernel
 def _construct(
-    graph: Graph, links: Ints, free: Ints, order: Ints, skip: float, random: Random
+    graph: Graph, links: IntRows, free: Ints, order: Ints, skip: float, random: Random
 ) -> None:
     """A path of fixed edges is entered only at an end, and then followed."""
     cities, fixed = len(order), graph.fixed

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_iaeda.arrays import NONE, Floats, Ints, ints
+from island_iaeda.arrays import NONE, FloatRows, Floats, Ints, ints
 from island_iaeda.jit import inline, kernel, unsigned
 
 VAST = np.array([(-1e4, -1e4), (1e4, -1e4), (0, 1e4)])
@@ -21,7 +21,7 @@ THINNING = 8
 class Mesh(NamedTuple):
     """Triangle t has the sides 3t to 3t + 2, anticlockwise."""
 
-    points: Floats
+    points: FloatRows
     starts: Ints  # [side]: its first point
     twins: Ints  # [side]: the same edge in the next triangle
     doubtful: Ints  # a stack of sides that face the new point
@@ -47,20 +47,20 @@ def _following(side: int) -> int:
 
 
 @inline
-def _offset(points: Floats, a: int, origin: int) -> tuple[float, float]:
+def _offset(points: FloatRows, a: int, origin: int) -> tuple[float, float]:
     a, origin = unsigned(a), unsigned(origin)
     return points[a, 0] - points[origin, 0], points[a, 1] - points[origin, 1]
 
 
 @inline
-def _turn(points: Floats, a: int, b: int, c: int) -> float:
+def _turn(points: FloatRows, a: int, b: int, c: int) -> float:
     """Positive if it is anticlockwise."""
     (ax, ay), (bx, by) = _offset(points, a, c), _offset(points, b, c)
     return ax * by - ay * bx
 
 
 @inline
-def _must_flip(points: Floats, a: int, b: int, new: int, far: int) -> bool:
+def _must_flip(points: FloatRows, a: int, b: int, new: int, far: int) -> bool:
     """Is the new point in the circle through the triangle beyond the edge a-b?"""
     (ax, ay), (bx, by) = _offset(points, a, new), _offset(points, b, new)
     fx, fy = _offset(points, far, new)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from island_iaeda.arrays import NONE, Array, Floats, Ints, Longs, aligned, ints
+from island_iaeda.arrays import NONE, Array, Floats, IntRows, Ints, LongRows, Longs, aligned, ints
 from island_iaeda.jit import inline, kernel, unsigned
 from island_iaeda.jit.hints import prefetch
 from island_iaeda.jit.simd import ROW, columns_holding, comparison
@@ -23,6 +23,8 @@ from island_iaeda.problem.candidates import (
 from island_iaeda.problem.canonical import Canonical
 from island_iaeda.problem.metrics import WRONG_WAY, Distances, Metric, distance
 
+GRAPH_KERNELS = ("problem.candidates", "problem.graph", "problem.kd_tree", "problem.metrics")
+"""The modules whose kernels it takes to build a graph."""
 UNREMOVABLE = -(2**60)
 """What removing a fixed edge saves: no gain outweighs it, and a few of them do not overflow."""
 MOST_SHIFT = 10
@@ -34,9 +36,9 @@ class Graph(NamedTuple):
     """Prices add the same to every tour, and make an edge's cost say more of its worth."""
 
     distances: Distances
-    neighbours: Ints  # [city, k]: candidates, by rising priced cost, ended by NONE
-    costs: Longs  # [city, k]: the priced cost of the edge to that candidate
-    fixed: Ints  # [city, 2]: partners by fixed edges, or NONE; no rows if no edge is fixed
+    neighbours: IntRows  # [city, k]: candidates, by rising priced cost, ended by NONE
+    costs: LongRows  # [city, k]: the priced cost of the edge to that candidate
+    fixed: IntRows  # [city, 2]: partners by fixed edges, or NONE; no rows if no edge is fixed
     prices: Longs  # [city]
     shift: int  # prices and priced costs have this many more bits than costs
 
@@ -50,14 +52,14 @@ class Layout(NamedTuple):
 
 
 def lay_out(canonical: Canonical) -> Layout:
-    """With no prices. `bounds/pricing.py` adds them."""
+    """With no prices. `prices/pricing.py` adds them."""
     problem = canonical.problem
     original = np.arange(canonical.nodes, dtype=np.int32)
-    if problem.metric is Metric.SPARSE:
+    if problem.traits.is_sparse:
         original[: canonical.real_nodes] = canonical.distances.points[
             : canonical.real_nodes, 2
         ].argsort()
-    elif problem.has_points and canonical.nodes > FEW_NODES:
+    elif problem.traits.has_points and canonical.nodes > FEW_NODES:
         original[: problem.cities] = spatial_order(problem.numbers)
     distances = renumbered(canonical.distances, original)
     neighbours = candidate_neighbours(distances, canonical.nodes, canonical.real_nodes)
@@ -86,7 +88,7 @@ def new_graph(
 
 
 @kernel
-def _sort_candidates(graph: Graph, offered: Ints) -> None:
+def _sort_candidates(graph: Graph, offered: IntRows) -> None:
     for city in range(len(offered)):
         neighbours, costs, size = graph.neighbours[city], graph.costs[city], 0
         for other in offered[city]:
@@ -97,7 +99,7 @@ def _sort_candidates(graph: Graph, offered: Ints) -> None:
 
 def _spare_bits(distances: Distances) -> int:
     """As many as leave every cost under 2**40, up to MOST_SHIFT."""
-    numbers = distances.matrix if len(distances.matrix) else np.nan_to_num(distances.points)
+    numbers = np.nan_to_num(distances.points) if distances.traits.has_points else distances.matrix
     largest = 6 * max(numbers.max().item(), -numbers.min().item())
     bits = _BITS_ON_EARTH.get(distances.metric) or int(largest).bit_length()
     return min(max(40 - bits, 0), MOST_SHIFT)
@@ -118,7 +120,7 @@ def is_fixed(graph: Graph, a: Array, b: Array) -> NDArray[np.bool_]:
 
 def renumbered(distances: Distances, original: Ints) -> Distances:
     """A matrix keeps its order, so only points move."""
-    if len(distances.points):
+    if not distances.traits.is_matrix:
         return distances._replace(points=distances.points.take(original, axis=0))
     return distances
 
@@ -154,7 +156,7 @@ def candidates_under(graph: Graph, city: int, limit: int) -> int:
 
 
 @inline
-def unlinked_candidates_under(graph: Graph, links: Ints, city: int, limit: int) -> int:
+def unlinked_candidates_under(graph: Graph, links: IntRows, city: int, limit: int) -> int:
     """The same, without the city's two neighbours in a tour."""
     left = columns_holding(graph.neighbours, city, links[unsigned(city), 0])
     right = columns_holding(graph.neighbours, city, links[unsigned(city), 1])

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_iaeda.arrays import NONE, Floats, Ints, ints
+from island_iaeda.arrays import NONE, FloatRows, Floats, IntRows, Ints, Longs, ints
 from island_iaeda.jit import inline, kernel, unsigned
 
 LEAF = 8
@@ -19,11 +19,11 @@ DEEPEST = 64
 
 
 class Tree(NamedTuple):
-    points: Floats  # in the tree's order
+    points: FloatRows  # in the tree's order
     order: Ints  # their rows as they were given
     axes: Ints  # [middle]
     borders: Floats  # [middle]
-    ranges: Ints  # scratch: a stack of starts and ends
+    ranges: IntRows  # scratch: a stack of starts and ends
     gaps: Floats  # scratch: the squared distance to each of those
 
 
@@ -34,6 +34,14 @@ def build_tree(points: Floats) -> Tree:
     return tree
 
 
+def leaf_starts(size: int) -> Longs:
+    """Where the ranges begin at the deepest level at which each has LEAF points, and the end."""
+    starts = np.array([0, size])
+    while size >= 2 * LEAF * (len(starts) - 1):
+        starts = np.insert(starts, np.arange(1, len(starts)), (starts[:-1] + starts[1:]) >> 1)
+    return starts
+
+
 def nearest_points(points: Floats, count: int) -> Ints:
     """A row for each: so many others, nearest first, and NONE if there are no more."""
     nearest = ints(len(points), count, fill=NONE)
@@ -42,7 +50,7 @@ def nearest_points(points: Floats, count: int) -> Ints:
 
 
 @inline
-def _widest_axis(points: Floats, start: int, end: int) -> int:
+def _widest_axis(points: FloatRows, start: int, end: int) -> int:
     widest, most = 0, 0.0
     for axis in range(points.shape[1]):
         low = high = points[start, axis]
@@ -98,7 +106,7 @@ def _offer(tree: Tree, point: int, other: int, nearest: Ints, squares: Floats) -
 
 
 @kernel
-def _search(tree: Tree, nearest: Ints, squares: Floats) -> None:
+def _search(tree: Tree, nearest: IntRows, squares: Floats) -> None:
     ranges, gaps = tree.ranges, tree.gaps
     for point in range(len(nearest)):
         squares[:] = np.inf

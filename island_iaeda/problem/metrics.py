@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_iaeda.arrays import Array, Floats, Ints, Longs
+from island_iaeda.arrays import Array, FloatRows, Floats, IntRows, Ints, LongRows, Longs
 from island_iaeda.jit import helper, inline, kernel, unsigned
 from island_iaeda.jit.hints import likely, never_inline
 
@@ -53,6 +53,24 @@ WRONG_WAY = 2**58
 """Between two arriving or two leaving nodes: more than any tour, yet a few do not overflow."""
 
 
+class Traits(NamedTuple):
+    """What kind of costs a problem has. Exactly one of the first three holds."""
+
+    has_points: bool = False
+    is_matrix: bool = False
+    is_sparse: bool = False  # it is kept as a list of edges
+    is_directed: bool = False  # its costs are asymmetric, so kernels see each city as two nodes
+
+
+TRAITS: dict[int, Traits] = {
+    **dict.fromkeys(Metric, Traits(has_points=True)),
+    Metric.EXPLICIT: Traits(is_matrix=True),
+    Metric.DIRECTED: Traits(is_matrix=True, is_directed=True),
+    Metric.SPARSE: Traits(is_sparse=True),
+    Metric.SPARSE_DIRECTED: Traits(is_sparse=True, is_directed=True),
+}
+
+
 class Distances(NamedTuple):
     """Either points or a matrix; the other is empty.
 
@@ -62,17 +80,12 @@ class Distances(NamedTuple):
     """
 
     metric: int
-    points: Floats  # for GEO, radians; for GEOM and MILLIMETRES, unit vectors
-    matrix: Longs
+    points: FloatRows  # for GEO, radians; for GEOM and MILLIMETRES, unit vectors
+    matrix: LongRows
 
-
-def is_directed(distances: Distances) -> bool:
-    """Whether each city is two nodes, side by side."""
-    return distances.metric in (Metric.DIRECTED, Metric.SPARSE_DIRECTED)
-
-
-def is_listed(distances: Distances) -> bool:
-    return distances.metric >= Metric.SPARSE
+    @property
+    def traits(self) -> Traits:
+        return TRAITS[self.metric]
 
 
 def point_distances(metric: Metric, points: Floats) -> Distances:
@@ -135,7 +148,7 @@ def distance(distances: Distances, a: int, b: int) -> int:
 
 
 @helper
-def _listed_distance(points: Floats, rows: Longs, a: int, b: int) -> int:
+def _listed_distance(points: FloatRows, rows: LongRows, a: int, b: int) -> int:
     never_inline()
     i, j = unsigned(a), unsigned(b)
     dx, dy = points[i, 0] - points[j, 0], points[i, 1] - points[j, 1]
@@ -218,7 +231,7 @@ def _measure(distances: Distances, starts: Ints, ends: Ints, lengths: Longs) -> 
 
 
 @kernel
-def _measure_tours(distances: Distances, tours: Ints, lengths: Longs) -> None:
+def _measure_tours(distances: Distances, tours: IntRows, lengths: Longs) -> None:
     for row, tour in enumerate(tours):
         length, before = 0, tour[-1]
         for city in tour:

@@ -3,7 +3,7 @@
 import hashlib
 import math
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 
 import numpy as np
@@ -14,13 +14,23 @@ from island_iaeda.errors import InputError
 from island_iaeda.printable import printable
 from island_iaeda.problem.metrics import (
     REAL_METRICS,
+    TRAITS,
     Metric,
+    Traits,
     edge_lengths,
     geo_degrees,
 )
 from island_iaeda.problem.source_rows import SourceRows
 
 MOST_CITIES = 10_000_000
+
+RULE = {"is_saved": True, "is_sent": True, "is_rule": True}
+LABEL = {"is_saved": True, "is_sent": True}
+FOR_OUTPUT = {"is_saved": True}
+"""The role of a field of Problem. That is all that a new field needs: `record.py` saves it in a
+checkpoint and sends it to other ranks, and a rule enters the fingerprint."""
+_FIRST_RULES = ("metric", "numbers", "fixed_edges", "open", "start", "end", "roads")
+"""Stored fingerprints spell these in a way of their own."""
 
 
 def describe_metric(metric: Metric, unit: str = "") -> str:
@@ -38,18 +48,20 @@ class Problem:
     `name`, `cities`, `ids`, `names` and `tour_length` are public; the other members may change.
     """
 
-    name: str
-    metric: Metric
-    numbers: Array  # a row of coordinates for each city, the matrix [from, to], or sparse edges
-    ids: Longs  # what the file calls each city
-    fixed_edges: Longs = field(default_factory=lambda: np.empty((0, 2), np.int64))
-    open: bool = False  # a path, which does not return
-    start: int | None = None
-    end: int | None = None
-    source_rows: SourceRows | None = None  # the user's own rows
-    properties: str | None = None  # of GeoJSON's features: a JSON list
-    roads: Ints | None = None  # if cities may be revisited: the edges that shortest paths take
-    # Not kept in a checkpoint:
+    name: str = field(metadata=LABEL)
+    metric: Metric = field(metadata=RULE)
+    # A row of coordinates for each city, the matrix [from, to], or a sparse graph's edges:
+    numbers: Array = field(metadata=RULE)
+    ids: Longs = field(metadata=LABEL)  # what the file calls each city
+    fixed_edges: Longs = field(default_factory=lambda: np.empty((0, 2), np.int64), metadata=RULE)
+    open: bool = field(default=False, metadata=RULE)  # a path, which does not return
+    start: int | None = field(default=None, metadata=RULE)
+    end: int | None = field(default=None, metadata=RULE)
+    source_rows: SourceRows | None = field(default=None, metadata=FOR_OUTPUT)
+    properties: str | None = field(default=None, metadata=FOR_OUTPUT)  # of GeoJSON's features
+    # If cities may be revisited, the edges that shortest paths take:
+    roads: Ints | None = field(default=None, metadata=RULE)
+    # These are neither saved nor sent:
     keys: Sequence[Hashable] | None = None  # a Python object's own labels
     row_labels: Sequence[Hashable] | None = None  # the same, where they only name a route
     reading: str = ""  # in words: the columns, the metric and the unit
@@ -69,7 +81,7 @@ class Problem:
     def describe(self) -> str:
         """What was read, in one line."""
         kinds = {
-            "asymmetric": self.asymmetric,
+            "asymmetric": self.traits.is_directed,
             "open path": self.open,
             "revisits": self.roads is not None,
         }
@@ -116,10 +128,6 @@ class Problem:
         return edge_lengths(self.metric, self.numbers, edges)
 
     @property
-    def has_points(self) -> bool:
-        return self.metric not in (Metric.EXPLICIT, Metric.SPARSE)
-
-    @property
     def degrees(self) -> Floats | None:
         """Latitude and longitude, if the cities are on the globe."""
         if self.metric is Metric.GEO:
@@ -127,11 +135,12 @@ class Problem:
         return self.numbers if self.metric in (Metric.GEOM, Metric.GREAT_CIRCLE) else None
 
     @cached_property
-    def asymmetric(self) -> bool:
-        if self.metric is Metric.SPARSE:
+    def traits(self) -> Traits:
+        traits = TRAITS[self.metric]
+        if traits.is_sparse:
             back = self.edge_lengths(self.numbers[:, 1::-1].astype(np.int64))
-            return bool((back != self.numbers[:, 2]).any())
-        return self.metric is Metric.EXPLICIT and is_asymmetric(self.numbers)
+            return traits._replace(is_directed=bool((back != self.numbers[:, 2]).any()))
+        return traits._replace(is_directed=traits.is_matrix and is_asymmetric(self.numbers))
 
     @cached_property
     def fingerprint(self) -> str:
@@ -139,10 +148,13 @@ class Problem:
         digest = hashlib.sha256(self.metric.name.encode())
         for rows in row_blocks(*self.numbers.shape):  # adding zero turns -0.0 to 0.0
             digest.update((self.numbers[rows] + 0.0).astype("<f8").tobytes())
-        fixed = self.fixed_edges if self.asymmetric else np.sort(self.fixed_edges)
+        fixed = self.fixed_edges if self.traits.is_directed else np.sort(self.fixed_edges)
         digest.update(np.array(sorted(set(map(tuple, fixed.tolist()))), "<i8").tobytes())
         if self.roads is not None:
             digest.update(b"revisit")
         if self.open:
             digest.update(f"open {self.start} {self.end}".encode())
+        for name in (each.name for each in fields(self) if each.metadata.get("is_rule")):
+            if name not in _FIRST_RULES and (rule := getattr(self, name)) is not None:
+                digest.update(name.encode() + np.asarray(rule).tobytes())
         return digest.hexdigest()[:16]

@@ -97,7 +97,7 @@ def scale_matrix(problem: Problem, make: Make) -> tuple[Longs, Scaling]:
 def matrix_scaling(problem: Problem) -> Scaling:
     matrix, cities = problem.numbers, problem.cities
     ends = (problem.start, problem.end) if problem.open else None
-    reduction = find_own_parts(matrix, not problem.asymmetric, ends)
+    reduction = find_own_parts(matrix, not problem.traits.is_directed, ends)
     lowest, highest = matrix.min(), matrix.max()
     is_small = matrix.dtype.kind == "i" and -LARGEST_COST <= lowest <= highest <= LARGEST_COST
     if is_small and not reduction.changes_costs:

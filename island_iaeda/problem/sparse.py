@@ -42,8 +42,8 @@ def sparse_distances(problem: Problem, nodes: int) -> tuple[Distances, Scaling]:
     from scipy.spatial import KDTree
 
     ends, (costs, scaling) = problem.numbers[:, :2].astype(np.int64), scale_edges(problem, nodes)
-    per_city = 2 if problem.asymmetric else 1
-    if problem.asymmetric:
+    per_city = 2 if problem.traits.is_directed else 1
+    if problem.traits.is_directed:
         twins = np.arange(2 * problem.cities).reshape(-1, 2)
         ends, costs = np.vstack([2 * ends + [1, 0], twins]), np.pad(costs, (0, len(twins)))
         ends, costs = np.vstack([ends, ends[:, ::-1]]), np.tile(costs, 2)
@@ -57,7 +57,7 @@ def sparse_distances(problem: Problem, nodes: int) -> tuple[Distances, Scaling]:
     points = np.full((nodes, 5), math.nan)
     points[:real] = np.column_stack([plane, numbers, starts[numbers], starts[numbers + 1]])
     rows = np.vstack([np.column_stack([ends[order, 1], costs[order]]), [-1, scaling.longest + 1]])
-    metric = Metric.SPARSE_DIRECTED if problem.asymmetric else Metric.SPARSE
+    metric = Metric.SPARSE_DIRECTED if problem.traits.is_directed else Metric.SPARSE
     return Distances(int(metric), points, rows), scaling
 
 
@@ -81,7 +81,7 @@ def scale_edges(problem: Problem, nodes: int) -> tuple[Longs, Scaling]:
     is_mixed, is_whole = is_wide or reduction.changes_costs, bool((costs % 1 == 0).all())
     dearest = np.zeros(cities)
     np.maximum.at(dearest, origins, costs)
-    if problem.asymmetric:
+    if problem.traits.is_directed:
         np.maximum.at(arriving := np.zeros(cities), destinations, costs)
         dearest = np.append(dearest, arriving)
 
@@ -117,7 +117,9 @@ def _needed(problem: Problem, costs: Floats) -> float:
     needed = [minimum_spanning_tree(as_scipy(ends, costs, cities)).data.max(initial=0)]
     for side in ends.T if not problem.open else ():
         order = np.lexsort([costs, side])
-        firsts = np.searchsorted(side[order], np.arange(cities)) + (0 if problem.asymmetric else 1)
+        firsts = np.searchsorted(side[order], np.arange(cities)) + (
+            0 if problem.traits.is_directed else 1
+        )
         needed.append(costs[order].take(firsts, mode="clip").max())
     fixed = np.isin(ends @ [cities, 1], problem.fixed_edges @ [cities, 1])
     return float(max(*needed, costs[fixed].max(initial=0), costs[costs > 0].min(initial=1)))

@@ -9,7 +9,6 @@ import numpy as np
 
 from island_iaeda.arrays import Array, Ints
 from island_iaeda.errors import InputError, IslandError
-from island_iaeda.problem.metrics import Metric
 from island_iaeda.problem.problem import Problem
 from island_iaeda.problem.sparse import as_scipy
 
@@ -24,7 +23,7 @@ def with_revisits(problem: Problem) -> Problem:
     """Each cost becomes that of the shortest path."""
     from scipy.sparse.csgraph import shortest_path
 
-    if problem.metric is not Metric.EXPLICIT:
+    if not problem.traits.is_matrix:
         raise InputError(
             "--revisit is for a matrix or a graph. Between points, no detour is shorter."
         )
@@ -37,7 +36,7 @@ def with_revisits(problem: Problem) -> Problem:
     has_free_edges = np.count_nonzero(matrix == 0) > len(matrix)  # Floyd-Warshall may drop those
     paths = shortest_path(_as_sparse(matrix, edges), "D" if has_free_edges else "auto")
     roads = edges[matrix[tuple(edges.T)] <= paths[tuple(edges.T)]].astype(np.int32)
-    if not problem.asymmetric:
+    if not problem.traits.is_directed:
         paths = np.minimum(paths, paths.T)  # sums of floats depend on their order
     is_whole = paths.max() <= 2**53 and (paths == np.rint(paths)).all()
     return dataclasses.replace(
@@ -66,9 +65,7 @@ def whole_walk(problem: Problem, tour: Ints) -> Ints:
 def require_connected(problem: Problem) -> None:
     """Name a city that the allowed edges cannot lead to or from."""
     cities = problem.cities
-    if problem.has_points or (
-        problem.metric is Metric.EXPLICIT and problem.numbers.max() < math.inf
-    ):
+    if problem.traits.has_points or (problem.traits.is_matrix and problem.numbers.max() < math.inf):
         return
     onward, back = _ways(problem)
     if problem.open and problem.start is None and problem.end is None:
@@ -86,7 +83,7 @@ def require_connected(problem: Problem) -> None:
         if len(stuck := np.flatnonzero(ways == 0)) > 1:
             raise _no_tour(problem, f"{_some(problem, stuck)} cannot be {fault}")
     dead_ends = np.flatnonzero((ways_out == 1) & (cities > 2))
-    if problem.has_gaps and not problem.asymmetric and len(dead_ends) > 2 * problem.open:
+    if problem.has_gaps and not problem.traits.is_directed and len(dead_ends) > 2 * problem.open:
         raise InputError(
             f"{problem.name}: {_some(problem, dead_ends)} can be left only by the way in. "
             "To let the route pass through a place again, pass --revisit."
@@ -96,7 +93,7 @@ def require_connected(problem: Problem) -> None:
 def _ways(problem: Problem) -> tuple[Ways, Ways]:
     """For a city, the others that an allowed edge leads to, and those that one comes from."""
     numbers = problem.numbers
-    if problem.metric is Metric.SPARSE:
+    if problem.traits.is_sparse:
         rows = as_scipy(numbers[:, :2], numbers[:, 2], problem.cities)
         columns = rows.tocsc()
         return (

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from island_iaeda.settings import Limits
+from island_iaeda.options.table import Limits
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,9 @@ class Observer:
 
     def warning(self, text: str) -> None:
         """Something went wrong, and the run goes on."""
+
+    def compiling(self, share: float) -> None:
+        """This share of the missing kernels is compiled. The last call gives 1."""
 
     def progress(self, progress: Progress) -> None:
         """Called between steps, many times a second."""

@@ -53,7 +53,7 @@ def save(figure: "Figure", path: Path, warn: Callable[[str], None], dpi: int = 1
 
 
 def has_route(problem: Problem) -> bool:
-    return problem.has_points
+    return problem.traits.has_points
 
 
 def draw_route(axes: "Axes", problem: Problem, tour: Any, swap_axes: bool = False) -> None:

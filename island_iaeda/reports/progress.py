@@ -8,9 +8,10 @@ from datetime import timedelta
 from decimal import ROUND_FLOOR, Context
 from typing import Any
 
+from island_iaeda.options.kinds import flag
+from island_iaeda.options.table import Limits
 from island_iaeda.printable import printable
 from island_iaeda.reports.observer import Observer, Progress
-from island_iaeda.settings import Limits, flag
 from island_iaeda.system.terminal import terminal_width
 
 
@@ -99,10 +100,15 @@ class Lines(Warnings):
 
     def __init__(self) -> None:
         self._first: float | None = None
-        self._next = 0.0
+        self._next, self._quarters_compiled = 0.0, 0
 
     def notice(self, text: str) -> None:
         say(text)
+
+    def compiling(self, share: float) -> None:
+        if (quarters := int(4 * share)) > self._quarters_compiled:
+            say(f"compiled {share:.0%}")
+        self._quarters_compiled = quarters % 4
 
     def progress(self, progress: Progress) -> None:
         now = progress.seconds
@@ -137,20 +143,34 @@ class Bar(Warnings):
         share = min(max(shares, default=0), 1)
         elapsed = self._tqdm.format_interval(progress.seconds)
         text = f"{elapsed}  {_describe(progress)}  {_phase(progress)}"
+        self._show(text, share if shares else None)
+
+    def compiling(self, share: float) -> None:
+        self._show("compiling", share)
+        if share == 1:
+            self.close()
+
+    def _show(self, text: str, share: float | None) -> None:
         if self._bar is None:
             self._bar = self._tqdm(
                 desc=text,
-                initial=share,
                 total=1,
-                bar_format="{percentage:3.0f}% |{bar:10}| {desc}" if shares else "{desc}",
                 ncols=self._width - 1,
                 nrows=2,
                 leave=False,
                 miniters=0,
+                initial=share or 0,
+                bar_format=_bar_format(share),
             )
+        self._bar.bar_format = _bar_format(share)
         self._bar.set_description_str(text, refresh=False)
-        self._bar.update(share - self._bar.n)
+        self._bar.update((share or 0) - self._bar.n)
 
     def close(self) -> None:
         if self._bar is not None:
             self._bar.close()
+        self._bar = None
+
+
+def _bar_format(share: float | None) -> str:
+    return "{desc}" if share is None else "{percentage:3.0f}% |{bar:10}| {desc}"

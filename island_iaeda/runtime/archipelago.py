@@ -11,13 +11,13 @@ import numpy as np
 from island_iaeda.algorithm import ElitistIsland, Exchange, Island, is_due, range_of, share_of
 from island_iaeda.arrays import NONE, Ints, Longs
 from island_iaeda.model.changes import Changes, allreduce_changes
+from island_iaeda.options.table import Settings
 from island_iaeda.runtime.topologies import best_sources, sources_in_turn, strides
-from island_iaeda.settings import Settings
 from island_iaeda.system.mpi import Communicator
 
 Value = TypeVar("Value")
 NewIsland = Callable[[int, Island | None], Island]
-"""From its number, and this rank's first island if there is one yet."""
+"""Makes an island from its number, and from this rank's first island if there is one yet."""
 
 
 class Archipelago:
@@ -86,8 +86,12 @@ class Archipelago:
         elite = self._world.broadcast_array(islands[0].elite().copy())
         self.each(islands, lambda island: island.accept_elite(elite))
 
-    def best_tour(self, number: int) -> Ints:
-        """Of one island, on all ranks."""
+    def adopt(self, tours: Ints) -> None:
+        self.each(self.islands, lambda island: island.adopt(tours))
+
+    def best_tour(self, lengths: Longs) -> Ints:
+        """From the first island that has the least of these lengths, on all ranks."""
+        number = int(lengths.argmin())
         tour = (
             self.islands[number - self.numbers[0]].best_tour() if number in self.numbers else None
         )

@@ -8,12 +8,10 @@ import numpy as np
 from island_iaeda.arrays import Floats, Ints
 from island_iaeda.checkpoint import transfer
 from island_iaeda.checkpoint.hdf5 import Head, Reader, Summary
-from island_iaeda.checkpoint.migrations import migrate
 from island_iaeda.checkpoint.store import Store
-from island_iaeda.problem.graph import Layout
+from island_iaeda.problem.space import Space
 from island_iaeda.runtime.archipelago import Archipelago
-from island_iaeda.runtime.bounding import Bounding
-from island_iaeda.runtime.renumbering import Renumbering
+from island_iaeda.runtime.proving import Proving
 from island_iaeda.runtime.setup import Setup
 from island_iaeda.runtime.stop import RunState
 from island_iaeda.runtime.traces import BEST, Trace
@@ -28,43 +26,37 @@ class Checkpointing:
         store: Store | None,
         every: float,
         setup: Setup,
-        layout: Layout,
+        space: Space,
         archipelago: Archipelago,
-        bounding: Bounding,
+        proving: Proving,
         world: Communicator,
     ) -> None:
-        self._store, self._every, self._setup, self._layout = store, every, setup, layout
-        self._archipelago, self._bounding, self._world = archipelago, bounding, world
+        self._store, self._every, self._setup, self._space = store, every, setup, space
+        self._archipelago, self._proving, self._world = archipelago, proving, world
         self.traces = [Trace() for _ in archipelago.islands]
         self._due: float | None = None
 
-    def restore(self, reader: Reader | None, renumbering: Renumbering) -> None:
-        world, archipelago = self._world, self._archipelago
+    def restore(self, reader: Reader | None) -> None:
+        world, archipelago, space = self._world, self._archipelago, self._space
         states = transfer.scatter(reader, archipelago.size, world)
         version = world.broadcast(reader and reader.version)
         tour = world.broadcast_array(reader.head.tour if reader else None)
         if world.broadcast(reader and reader.head.limits != self._setup.limits):
-            self._due = -math.inf  # or a kill would leave the old limits, perhaps as finished
+            self._due = -math.inf  # A kill must not leave the old limits, perhaps as finished.
         if reader:
-            reader.close()  # or the file's space stays taken after it is replaced
+            reader.close()  # An open file would keep its space on disk after it is replaced.
         with world.collective_errors():
-            regrouped = self._setup.earlier_islands != archipelago.size
-            best = renumbering.to_search(tour) if regrouped else None
-            for k, state in enumerate(states):
-                migrate(
-                    state,
-                    version,
-                    self._setup.settings.algorithm,
-                    self._setup.canonical.scaling.is_mixed,
-                )
-                self.traces[k] = Trace(state.private.pop("history"))
+            is_regrouped = self._setup.earlier_islands != archipelago.size
+            best = space.to_nodes(tour) if is_regrouped else None
+            self.traces = [Trace(state.private.pop("history")) for state in states]
+            states = [self._setup.algorithm.migrated(state, version, space) for state in states]
             archipelago.each(
                 zip(archipelago.islands, states, strict=True),
                 lambda pair: pair[0].restore(pair[1], best),
             )
 
     def record(self, run_state: RunState) -> None:
-        """After every step."""
+        """Add to each island's trace. The loop calls this after every step."""
         self._archipelago.each(
             zip(self.traces, self._archipelago.islands, strict=True),
             lambda pair: pair[0].record(pair[1], run_state.seconds, self._setup.canonical),
@@ -96,7 +88,7 @@ class Checkpointing:
         return world.broadcast(failure)
 
     def history(self) -> Floats:
-        """Of the best length on any island."""
+        """The course of the best length on any island."""
         best = np.min([trace.rows()[:, : BEST + 1] for trace in self.traces], axis=0)
         return self._world.allreduce(best, "MIN")
 
@@ -111,15 +103,15 @@ class Checkpointing:
             length=length,
             stop_reason=stop_reason,
             output=setup.output,
-            lower_bound=self._bounding.lower_bound,
-            proven_optimal=self._bounding.is_proven,
+            lower_bound=self._proving.verdict.lower_bound,
+            proven_optimal=self._proving.verdict.is_proven,
         )
         return Head(
             setup.problem,
-            self._layout,
+            self._space.layout,
             setup.settings,
             setup.limits,
             summary,
             tour,
-            self._bounding.state,
+            self._proving.prover.state(),
         )

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from island_iaeda.algorithm import Exchange
 from island_iaeda.runtime.archipelago import Archipelago
-from island_iaeda.runtime.bounding import Bounding
+from island_iaeda.runtime.proving import Proving
 from island_iaeda.runtime.stop import RunState, Stop
 from island_iaeda.runtime.stopwatch import Stopwatch
 from island_iaeda.system.mpi import Communicator
@@ -12,7 +12,7 @@ from island_iaeda.system.mpi import Communicator
 
 def run(
     archipelago: Archipelago,
-    bounding: Bounding,
+    proving: Proving,
     world: Communicator,
     stop: Stop,
     watch: Stopwatch,
@@ -24,12 +24,12 @@ def run(
         with world.collective_errors():
             archipelago.plan_step(run_state.reports, run_state.seconds)
         ended = stop.end_of_search(archipelago.first, run_state)
-        if reason := bounding.proof(run_state) or stop.reason(ended, bounding.finished, run_state):
+        if reason := proving.reason(run_state) or stop.reason(ended, proving.prover, run_state):
             return run_state, reason
         between_steps(run_state)
         with watch.timing("search"):
-            bounding.step(run_state)
-        if ended or bounding.is_first:
+            proving.step(run_state)
+        if ended or proving.prover.holds_up_search:
             continue
         with world.collective_errors(), watch.timing("search"):
             exchange = archipelago.evolve()

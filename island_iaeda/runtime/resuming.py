@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from island_iaeda.checkpoint.hdf5 import Head
 from island_iaeda.job import Job
+from island_iaeda.options.kinds import flag
 from island_iaeda.problem.problem import Problem
-from island_iaeda.settings import flag
 
 
 def surprises(head: Head, job: Job) -> Iterator[str]:

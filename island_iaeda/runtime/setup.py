@@ -11,31 +11,25 @@ from pathlib import Path
 
 import numpy as np
 
-from island_iaeda.algorithm import require_two_each
+from island_iaeda.algorithm import Algorithm, algorithm_named, require_two_each
 from island_iaeda.arrays import Ints, Longs, Make, make_private
-from island_iaeda.bounds.held_karp import BoundState
 from island_iaeda.checkpoint.hdf5 import Reader, is_hdf5
 from island_iaeda.checkpoint.store import Store
-from island_iaeda.errors import InputError
+from island_iaeda.errors import InputError, Warn
 from island_iaeda.formats.graphs import dense
 from island_iaeda.formats.instances import Instance, read_instance
-from island_iaeda.formats.options import Warn
 from island_iaeda.formats.tours.reading import TourLike, read_tour
 from island_iaeda.job import Job
+from island_iaeda.options.kinds import flag
+from island_iaeda.options.table import BETWEEN_ISLANDS, Limits, Settings, applies
 from island_iaeda.printable import printable
 from island_iaeda.problem.canonical import Canonical
-from island_iaeda.problem.metrics import Metric
 from island_iaeda.problem.problem import Problem
 from island_iaeda.problem.walks import require_connected
+from island_iaeda.reports.progress import counted
+from island_iaeda.runtime.broadcasts import broadcast_problem
 from island_iaeda.runtime.resuming import conflict, other_instance, surprises
 from island_iaeda.runtime.tour_files import check_output
-from island_iaeda.settings import (
-    BETWEEN_ISLANDS,
-    Limits,
-    Settings,
-    applies,
-    flag,
-)
 from island_iaeda.system.files import check_paths
 from island_iaeda.system.mpi import Communicator
 
@@ -49,8 +43,12 @@ class Setup:
     bounded: bool  # whether the run raises a lower bound
     earlier_seconds: float = 0.0
     earlier_islands: int = 0  # of the checkpoint; 0 for a new run
-    output: str | None = None  # the run's latest tour file, which only rank 0 knows
+    output: str | None = None  # the run's latest tour file
     make: Make = make_private
+
+    @property
+    def algorithm(self) -> Algorithm:
+        return algorithm_named(self.settings.algorithm)
 
     @cached_property
     def canonical(self) -> Canonical:
@@ -92,15 +90,6 @@ def rehearse(instance: Instance, job: Job, ranks: int, warn: Warn) -> Setup:
     return setup
 
 
-def broadcast_bound(reader: Reader | None, world: Communicator) -> BoundState | None:
-    saved = reader.head.bound if reader else None
-    if (figures := world.broadcast(saved and (saved.cost, saved.rounds))) is None:
-        return None
-    return BoundState(
-        figures[0], figures[1], world.broadcast_array(saved.prices if saved else None)
-    )
-
-
 def _check_paths(instance: Instance | None, job: Job) -> None:
     source = Path(instance) if isinstance(instance, str | os.PathLike) else None
     check_paths({"instance": source}, {"checkpoint": job.checkpoint, "tour": job.output})
@@ -123,16 +112,17 @@ def _read(instance: Instance | None, job: Job, reader: Reader | None, warn: Warn
         problem = reader.head.problem
     else:
         problem = read_instance(instance, job.inputs)  # type: ignore[arg-type]
-    bounded = job.bound or job.limits.max_gap is not None or bool(reader and reader.head.bound)
-    if reader and reader.head.problem.metric is Metric.SPARSE and bounded:
+    was_bounded = reader is not None and reader.head.bound is not None
+    bounded = job.bound or job.limits.max_gap is not None or was_bounded
+    if reader and reader.head.problem.traits.is_sparse and bounded:
         raise InputError(f"{job.checkpoint}: a sparse graph gets a bound only from the run's start")
-    if bounded or (reader and reader.head.problem.metric is Metric.EXPLICIT):
+    if bounded or (reader and reader.head.problem.traits.is_matrix):
         problem = dense(problem, "a bound" if bounded else "this checkpoint")
     if reader is None:
         require_connected(problem)
     if job.output is not None:
         check_output(job.output, problem, warn, from_checkpoint=instance is None)
-    tours = [_read_initial_tour(problem, each, warn) for each in job.initial_tours]
+    tours = [_read_initial_tour(problem, each, warn) for each in job.initial_tour]
     initial = np.array(tours, np.int32).reshape(-1, problem.cities)
     output = printable(os.path.abspath(job.output)) if job.output else None
     if reader is None:
@@ -177,7 +167,7 @@ def _read_initial_tour(problem: Problem, source: TourLike, warn: Warn) -> Longs:
 def _check_islands(settings: Settings, job: Job, ranks: int, warn: Warn) -> None:
     if (islands := settings.islands or ranks) < ranks:
         raise InputError(
-            f"the run has {islands} island{'s' * (islands > 1)}, too few for {ranks} ranks. "
+            f"the run has {counted(islands, 'island')}, too few for {ranks} ranks. "
             "Start fewer ranks, or pass a larger --islands."
         )
     if settings.population is not None:
@@ -189,30 +179,11 @@ def _check_islands(settings: Settings, job: Job, ranks: int, warn: Warn) -> None
 def _broadcast(setup: Setup | None, world: Communicator) -> Setup:
     if setup is not None and world.size == 1:
         return dataclasses.replace(setup, make=world.make_shared)
-    facts = None
-    if setup is not None:
-        records = dataclasses.asdict(setup.settings), dataclasses.asdict(setup.limits)
-        facts = (
-            *records,
-            setup.bounded,
-            setup.earlier_seconds,
-            setup.earlier_islands,
-        )
-    settings, limits, *rest = world.broadcast(facts)
-    problem = broadcast_problem(setup.problem if setup else None, world)
-    initial = world.broadcast_to_hosts(setup.initial_tours if setup else None)
-    shared = Setup(problem, Settings(**settings), Limits(**limits), initial, *rest)
+    large = {"problem": None, "initial_tours": None}
+    small: Setup = world.broadcast_object(setup and dataclasses.replace(setup, **large))  # type: ignore[arg-type]
     return dataclasses.replace(
-        shared, output=setup.output if setup else None, make=world.make_shared
+        small,
+        problem=broadcast_problem(setup.problem if setup else None, world),
+        initial_tours=world.broadcast_to_hosts(setup.initial_tours if setup else None),
+        make=world.make_shared,
     )
-
-
-def broadcast_problem(problem: Problem | None, world: Communicator) -> Problem:
-    """The user's own rows stay on rank 0."""
-    facts = problem and (problem.name, problem.metric, problem.open, problem.start, problem.end)
-    name, metric, *ends = world.broadcast(facts)
-    arrays = (problem.numbers, problem.ids, problem.fixed_edges) if problem else (None,) * 3
-    numbers, ids, fixed_edges = map(world.broadcast_to_hosts, arrays)
-    if problem is not None:
-        return problem if world.size == 1 else dataclasses.replace(problem, numbers=numbers)
-    return Problem(name, Metric(metric), numbers, ids, fixed_edges, *ends)

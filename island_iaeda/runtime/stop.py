@@ -1,32 +1,46 @@
 """When a run stops, and why."""
 
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
+import numpy as np
+
+from island_iaeda import deadline
 from island_iaeda.algorithm import Island
 from island_iaeda.arrays import Longs
 from island_iaeda.deadline import NEVER, Deadline
+from island_iaeda.exact.prover import Prover
+from island_iaeda.exact.units import NO_BOUND
+from island_iaeda.options.table import Limits
 from island_iaeda.runtime.archipelago import Archipelago
-from island_iaeda.settings import Limits
 from island_iaeda.system.mpi import Communicator
 from island_iaeda.system.signals import Request, StopFlag
 
 PAUSES = ("interrupted", "callback", "stop_command", "signal", "stop_after")
 """The reasons that leave a run unfinished."""
+MICROSECONDS = 1e6
+"""In a second. Ranks exchange their times as integers."""
 
 
-@dataclass
 class Clock:
-    started: float = field(default_factory=time.monotonic)
-    credit: float = 0.0  # earlier invocations' time, less the time spent compiling
+    def __init__(self, started: float | None = None) -> None:
+        """`started` is by `time.monotonic`, and is now unless it is given."""
+        self._started = time.monotonic() if started is None else started
+        self._origin = deadline.now() - self.invocation()
+
+    def add_earlier(self, seconds: float) -> None:
+        """Count the time of the invocations that this one resumes."""
+        self._origin -= seconds
 
     def invocation(self) -> float:
-        return time.monotonic() - self.started
+        return time.monotonic() - self._started
+
+    def seconds(self) -> float:
+        """The time that counts against the limit. Compiling does not."""
+        return deadline.now() - self._origin
 
     def deadline(self, limits: Limits) -> Deadline:
-        if limits.time_limit is None:
-            return NEVER
-        return Deadline(self.started - self.credit + limits.time_limit)
+        return NEVER if limits.time_limit is None else Deadline(self._origin + limits.time_limit)
 
 
 @dataclass(frozen=True)
@@ -47,20 +61,22 @@ class Stop:
     stop_after: float | None
     clock: Clock
     stop_flag: StopFlag
+    needs_bound: bool = False  # whether the run has nothing to give before its first bound
 
     def allgather_state(self, archipelago: Archipelago, world: Communicator) -> RunState:
-        now = self.clock.invocation()
-        times = [
-            round(1e6 * each) for each in (now, now + self.clock.credit, world.stalled_seconds)
-        ]
-        ours = *times, self.stop_flag.request
+        times = self.clock.invocation(), self.clock.seconds(), world.stalled_seconds
+        ours = *(round(MICROSECONDS * each) for each in times), self.stop_flag.request
         rows = archipelago.allgather(lambda island: (*ours, island.best_length, *island.report()))
-        (invocation, seconds), (stalls, request) = (
-            rows[0, :2].tolist(),
-            rows[:, 2:4].max(0).tolist(),
+        own_columns, reports = np.hsplit(rows, [len(ours) + 1])
+        invocations, seconds, stalls, requests, lengths = own_columns.T
+        return RunState(
+            invocation=int(invocations[0]) / MICROSECONDS,
+            seconds=int(seconds[0] - stalls.max()) / MICROSECONDS,
+            request=Request(int(requests.max())),
+            length=int(lengths.min()),
+            lengths=lengths,
+            reports=reports,
         )
-        clocks, lengths = (invocation / 1e6, (seconds - stalls) / 1e6), rows[:, 4]
-        return RunState(*clocks, Request(request), int(lengths.min()), lengths, rows[:, 5:])
 
     def end_of_search(self, island: Island, run_state: RunState) -> str | None:
         limits = self.limits
@@ -71,14 +87,16 @@ class Stop:
             converged=island.finished,
         )
 
-    def reason(self, end_of_search: str | None, bounded: bool, run_state: RunState) -> str | None:
+    def reason(self, end_of_search: str | None, prover: Prover, run_state: RunState) -> str | None:
         """A run that has reached its end is finished, whatever else asks it to stop.
 
-        One whose search is over goes on until it is `bounded`, or out of time.
+        One whose search is over goes on until its bound is finished or its time is up.
         """
-        if end_of_search and (bounded or self._is_out_of_time(run_state)):
+        if self.needs_bound and prover.cost == NO_BOUND:
+            return None
+        if end_of_search and (prover.finished or self._is_out_of_time(run_state)):
             return end_of_search
-        return pause_for(run_state.request) or _first(
+        return _pause_for(run_state.request) or _first(
             stop_after=self.stop_after is not None and run_state.invocation >= self.stop_after
         )
 
@@ -86,7 +104,7 @@ class Stop:
         return self.limits.time_limit is not None and run_state.seconds >= self.limits.time_limit
 
 
-def pause_for(request: Request) -> str | None:
+def _pause_for(request: Request) -> str | None:
     return _first(
         interrupted=request is Request.INTERRUPT,
         callback=request is Request.CALLBACK,

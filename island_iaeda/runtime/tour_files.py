@@ -11,9 +11,8 @@ import numpy as np
 
 from island_iaeda.arrays import Ints, Longs
 from island_iaeda.checkpoint.hdf5 import is_hdf5
-from island_iaeda.errors import InputError, IslandError
+from island_iaeda.errors import InputError, IslandError, Warn
 from island_iaeda.formats.instances import read_instance
-from island_iaeda.formats.options import Warn
 from island_iaeda.formats.tours.reading import read_tour
 from island_iaeda.formats.tours.writing import as_file, check_format, write_tour
 from island_iaeda.problem.constraints import require_allowed

@@ -26,7 +26,7 @@ HEARTBEAT, SILENCE = 20.0, 120.0
 see the lock itself. There, it counts as dead once it has not for so long."""
 
 
-class _Taken(Exception):
+class Taken(Exception):
     """Another live process holds the lock. The message says which."""
 
 
@@ -63,7 +63,7 @@ def claimed(path: Path, lock: Path, warn: Callable[[str], None]) -> Iterator[Non
     with contextlib.ExitStack() as held:
         try:
             exclusive = held.enter_context(locked(lock, PATIENCE, sign=True))
-        except _Taken as job:
+        except Taken as job:
             raise InputError(
                 f"{path}: is in use by a live job ({job}). Wait for it, or name another path."
             ) from None
@@ -109,7 +109,7 @@ def _refuse_unseen_holder(file: TextIO, has_locks: bool) -> None:
     if (job := _unseen_holder(file, has_locks)) and not (
         _slurm_job() and f"{_slurm_job()}," in job
     ):
-        raise _Taken(f"{job}; it counts as dead after {SILENCE:.0f} s")
+        raise Taken(f"{job}; it counts as dead after {SILENCE:.0f} s")
 
 
 def _acquire(path: Path, deadline: float, sign: bool) -> TextIO:
@@ -131,7 +131,7 @@ def _acquire(path: Path, deadline: float, sign: bool) -> TextIO:
                         _sign(file)
                     return file
         if time.monotonic() > deadline:
-            raise _Taken(holder(path) or "another process")
+            raise Taken(holder(path) or "another process")
         time.sleep(0.05)
 
 
@@ -145,7 +145,7 @@ def _open(path: Path) -> TextIO:
     try:
         return path.open(errors="replace")
     except PermissionError:
-        raise _Taken(f"another user's, whose {path.name} cannot be opened") from None
+        raise Taken(f"another user's, whose {path.name} cannot be opened") from None
 
 
 def _remove(path: Path) -> bool:

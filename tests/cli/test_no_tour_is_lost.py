@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from island_iaeda import check, solve
-from island_iaeda.runtime import local_ranks
+from island_iaeda.farm import local_ranks
 from tests.support import finish, run, solve_json, start, wait_until
 
 

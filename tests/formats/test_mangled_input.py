@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 
 from island_iaeda import InputError, check, load, read_config
 from island_iaeda.job import plan
+from island_iaeda.options.kinds import seconds
 from island_iaeda.problem.canonical import Canonical
-from island_iaeda.settings import seconds
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning", "error::RuntimeWarning")
 

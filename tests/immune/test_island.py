@@ -14,8 +14,8 @@ from island_iaeda.immune.planning.phases import Phase
 from island_iaeda.immune.population.apoptosis import duplicates
 from island_iaeda.immune.population.memory_cell import MemoryCell
 from island_iaeda.model.changes import difference
+from island_iaeda.options.table import Limits, Settings
 from island_iaeda.problem.metrics import Metric
-from island_iaeda.settings import Limits, Settings
 from tests.support import (
     counted_by_hand,
     euclidean_length,

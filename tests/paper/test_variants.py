@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from island_iaeda import InputError, load, solve
+from island_iaeda.algorithms import PUBLISHED
 from island_iaeda.paper import VARIANTS, protocol
-from island_iaeda.settings import PUBLISHED
 from tests.support import (
     brute_force,
     euclidean_length,

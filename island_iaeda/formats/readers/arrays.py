@@ -12,7 +12,7 @@ from island_iaeda.errors import InputError
 from island_iaeda.formats import gaps
 from island_iaeda.formats.contents import Matrix, Points, check_size
 from island_iaeda.formats.degrees import settle
-from island_iaeda.formats.options import OF_COSTS, OF_TABLES, ReadOptions
+from island_iaeda.options.table import OF_COSTS, OF_TABLES, ReadOptions
 
 NPY = b"\x93NUMPY"
 

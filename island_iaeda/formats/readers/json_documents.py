@@ -8,7 +8,6 @@ from typing import Any
 from island_iaeda.errors import InputError
 from island_iaeda.formats.contents import MOST_CELLS, Edges, Found, Matrix
 from island_iaeda.formats.demands import refuse_demands
-from island_iaeda.formats.options import ReadOptions
 from island_iaeda.formats.readers.arrays import read_array
 from island_iaeda.formats.readers.places.geojson import as_geojson, read_geojson
 from island_iaeda.formats.readers.tables.cells import as_cell, cells_of_rows
@@ -17,6 +16,7 @@ from island_iaeda.formats.readers.tables.labels import labelled
 from island_iaeda.formats.readers.tables.reading import read_table
 from island_iaeda.formats.readers.tables.values import split_point
 from island_iaeda.formats.text import name_of, quote
+from island_iaeda.options.table import ReadOptions
 
 Members = dict[str, Any]
 """A document's tables and other values, each under its path of keys, joined by dots."""

@@ -12,13 +12,13 @@ from island_iaeda.arrays import Array
 from island_iaeda.errors import InputError
 from island_iaeda.formats.contents import Edges, Found, Points
 from island_iaeda.formats.demands import refuse_demands
-from island_iaeda.formats.options import OF_TABLES, ReadOptions
 from island_iaeda.formats.readers.arrays import read_array
 from island_iaeda.formats.readers.tables.cells import read_cells
 from island_iaeda.formats.readers.tables.edges import is_edge_table
 from island_iaeda.formats.readers.tables.headings import coordinate_columns, names_ends
 from island_iaeda.formats.readers.tables.labels import column_order, labelled, match_labels
 from island_iaeda.formats.readers.tables.reading import read_table
+from island_iaeda.options.table import OF_TABLES, ReadOptions
 
 
 def read_object(given: Any, options: ReadOptions) -> Found:

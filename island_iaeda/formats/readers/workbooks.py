@@ -10,11 +10,11 @@ from typing import Any
 
 from island_iaeda.errors import InputError, suggestion
 from island_iaeda.formats.contents import MOST_CELLS, Found
-from island_iaeda.formats.options import ReadOptions
 from island_iaeda.formats.readers.tables.cells import SAMPLE, cells_of_rows
 from island_iaeda.formats.readers.tables.reading import read_table
 from island_iaeda.formats.readers.tables.values import count_values
 from island_iaeda.formats.text import check_unpacked
+from island_iaeda.options.table import ReadOptions
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _DURATION = re.compile(r"P(?:(\d{1,5})D)?T(\d{1,7})H(?:(\d\d?)M)?(?:(\d\d?(?:\.\d+)?)S)?")

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from island_iaeda.arrays import Ints
-from island_iaeda.errors import InputError, IslandError
-from island_iaeda.formats.options import Warn
+from island_iaeda.errors import InputError, IslandError, Warn
 from island_iaeda.formats.readers.tables.numerals import is_number
 from island_iaeda.formats.tours.maps import as_geojson, as_gpx
 from island_iaeda.problem.constraints import require_allowed
@@ -62,7 +61,7 @@ def table_of(problem: Problem) -> tuple[list[str] | None, list[list[str]]]:
     if problem.source_rows:
         header, rows = problem.source_rows.header_and_rows()
         return header and as_text(header), [as_text(row) for row in rows]
-    if not problem.has_points:
+    if not problem.traits.has_points:
         return ["id"], [[str(each)] for each in problem.ids.tolist()]
     degrees = problem.degrees
     axes, points = ("xyz", problem.numbers) if degrees is None else (("lat", "lon"), degrees)

@@ -9,7 +9,7 @@ Source: the AB-cycles of Nagata and Kobayashi (2013).
 
 from typing import NamedTuple
 
-from island_iaeda.arrays import NONE, Ints, Longs, counter, ints
+from island_iaeda.arrays import NONE, IntRows, Ints, Longs, counter, ints
 from island_iaeda.immune.tours.tour import Tour
 from island_iaeda.jit import helper, inline, unsigned, view
 from island_iaeda.jit.random import Random, below
@@ -26,9 +26,9 @@ class ABCycles(NamedTuple):
     starts: Ints  # [cycle]: where it starts in `cities`; one more entry ends the last
     through: Ints  # [city]: a cycle that passes it, or NONE
     leaving: Ints  # [city]: a place in `cities` where a recipient's edge starts from it, or NONE
-    unused: Ints  # [city, 2 * kind + side]: edges not yet walked; all NONE between calls
+    unused: IntRows  # [city, 2 * kind + side]: edges not yet walked; all NONE between calls
     path: Ints  # the walk so far
-    reached: Ints  # [city, kind]: where the path is due to leave it by that kind of edge
+    reached: IntRows  # [city, kind]: where the path is due to leave it by that kind of edge
 
 
 def new_cycles(cities: int) -> ABCycles:
@@ -78,7 +78,7 @@ def _unless_among(city: int, a: int, b: int) -> int:
 
 
 @inline
-def _take_edge(unused: Ints, city: int, kind: int, random: Random) -> int:
+def _take_edge(unused: IntRows, city: int, kind: int, random: Random) -> int:
     here, column = unsigned(city), 2 * kind + below(random, 2)
     column ^= unused[here, unsigned(column)] == NONE
     other = unused[here, unsigned(column)]

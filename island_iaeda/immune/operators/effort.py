@@ -4,9 +4,8 @@ from enum import Enum, auto
 
 from island_iaeda.arrays import clip
 from island_iaeda.immune.operators.maturation import Effort
+from island_iaeda.options.table import Settings
 from island_iaeda.problem.graph import Graph
-from island_iaeda.problem.metrics import Metric, is_directed
-from island_iaeda.settings import Settings
 
 E_SETS = 0.005
 FEWEST_E_SETS, FEWEST_MERGING_E_SETS, MOST_E_SETS = 8, 50, 1000
@@ -36,9 +35,9 @@ class Costs(Enum):
 
 
 def kind_of_costs(graph: Graph) -> Costs:
-    if is_directed(graph.distances):
+    if graph.distances.traits.is_directed:
         return Costs.ASYMMETRIC
-    if graph.distances.metric not in (Metric.EXPLICIT, Metric.SPARSE):
+    if graph.distances.traits.has_points:
         return Costs.GEOMETRIC
     first, second = graph.neighbours[:, 0], graph.neighbours[:, 1:2]
     triangles = (graph.neighbours[first] == second).any(axis=1).mean()

@@ -4,14 +4,14 @@ It is the one operator that looks beyond the edges that the population already h
 Source: Martin, Otto and Felten (1991); the random-walk kick of Applegate, Cook and Rohe (2003).
 """
 
-from island_iaeda.arrays import NONE
+from island_iaeda.arrays import NONE, Ints
 from island_iaeda.immune.operators.clone import Clone
 from island_iaeda.immune.operators.local_search import LocalSearch, descend, make_move
 from island_iaeda.immune.operators.selection import Selection, select
 from island_iaeda.immune.tours.edit import append, perform
-from island_iaeda.immune.tours.tour import Tour, beside, position
-from island_iaeda.jit import helper, inline
-from island_iaeda.jit.random import Random, below
+from island_iaeda.immune.tours.tour import Tour, beside, load, position, store
+from island_iaeda.jit import helper, inline, kernel
+from island_iaeda.jit.random import Random, below, uniform
 from island_iaeda.jit.simd import find_in_row
 from island_iaeda.problem.graph import UNREMOVABLE, Graph, priced, saving
 
@@ -95,3 +95,25 @@ def hypermutate(
             append(clone.edit, added[0], added[1], removed[0], removed[1])
         perform(clone.tour, clone.edit, clone.segments)
     return gained
+
+
+@kernel
+def hypermutate_alone(
+    graph: Graph,
+    clone: Clone,
+    search: LocalSearch,
+    selection: Selection,
+    tour: Ints,
+    kicks: float,
+    random: Random,
+) -> int:
+    """Kick a tour that has no donor, and return the length gained.
+
+    A small problem needs no other operator, so it need not wait for them to compile. The random
+    numbers are drawn as in a turn of `mature` with no other effort, and so give the same tour.
+    """
+    draws = uniform(random), uniform(random), uniform(random), uniform(random)
+    load(clone.tour, tour)
+    gained = hypermutate(graph, clone, search, selection, int(kicks + draws[1]), random)
+    store(clone.tour, tour)
+    return gained >> graph.shift

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_iaeda.arrays import Ints, Longs, ints
+from island_iaeda.arrays import IntBlocks, Ints, LongBlocks, ints
 from island_iaeda.immune.operators.or_opt import find_or_opt
 from island_iaeda.immune.tours.tour import Tour, beside, position, steps_to
 from island_iaeda.jit import helper, inline, unsigned
@@ -36,8 +36,8 @@ GAIN, T3, T4, SPAN, PLACE = range(5)
 
 class Chain(NamedTuple):
     cities: Ints  # t1, t2, t3, ...: the move, as an alternating cycle
-    spans: Ints  # [level, span, NEAR or FAR]: its ends, in steps from t2 along the real tour
-    options: Longs  # [level, k, field]: the steps from there; one that was tried has no gain
+    spans: IntBlocks  # [level, span, NEAR or FAR]: its ends, in steps from t2 along the real tour
+    options: LongBlocks  # [level, k, field]: the steps from there; one that was tried has no gain
     listed: Ints  # [level]: how many those are
     left: Ints  # [level]: how many are still to try
 
@@ -48,7 +48,7 @@ def new_chain() -> Chain:
 
 
 @inline
-def _span_at(spans: Ints, level: int, place: int) -> int:
+def _span_at(spans: IntBlocks, level: int, place: int) -> int:
     found = 0
     for span in range(1, level + 1):
         near, far = spans[level, span, NEAR], spans[level, span, FAR]
@@ -89,7 +89,7 @@ def _best_step(chain: Chain, level: int) -> int:
 
 
 @inline
-def _reverse_front(spans: Ints, level: int, span: int, place: int) -> None:
+def _reverse_front(spans: IntBlocks, level: int, span: int, place: int) -> None:
     """Write the next level's path: this one with all that lies before `place` reversed."""
     near, below = spans[level, span, NEAR], unsigned(level + 1)
     spans[below, 0, NEAR], spans[below, 0, FAR] = place - 1 + 2 * (near > place), near

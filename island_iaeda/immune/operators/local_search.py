@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from island_iaeda.arrays import Ints, Longs, counter, ints
+from island_iaeda.arrays import IntRows, Ints, Longs, counter, ints
 from island_iaeda.immune.operators.clone import Clone
 from island_iaeda.immune.operators.lin_kernighan import Chain, find_move, new_chain
 from island_iaeda.immune.tours.edit import LARGEST_EDIT, Edit, amend, begin, new_edit, perform
@@ -79,7 +79,7 @@ def descend(graph: Graph, clone: Clone, search: LocalSearch, journalled: bool) -
 
 @kernel
 def descend_from_every_city(
-    graph: Graph, clone: Clone, search: LocalSearch, tours: Ints, lengths: Longs
+    graph: Graph, clone: Clone, search: LocalSearch, tours: IntRows, lengths: Longs
 ) -> None:
     """Improve each row, and give its length."""
     for row in range(len(tours)):

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from island_iaeda.arrays import Ints, Longs
+from island_iaeda.arrays import IntRows, LongRows, Longs
 from island_iaeda.immune.operators.ab_cycles import ABCycles, decompose, new_cycles
 from island_iaeda.immune.operators.chords import Chords, new_chords, try_chords
 from island_iaeda.immune.operators.clone import Clone, new_clone
@@ -66,9 +66,9 @@ def mature(
     scratch: Scratch,
     selection: Selection,
     effort: Effort,
-    antibodies: Ints,
+    antibodies: IntRows,
     lengths: Longs,
-    pairs: Longs,
+    pairs: LongRows,
     random: Random,
 ) -> None:
     """Give a turn to the first antibody of each pair, with the second as its donor."""

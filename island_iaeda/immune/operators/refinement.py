@@ -8,7 +8,7 @@ Source: Nagata and Kobayashi (2013), who search the whole subtour.
 
 from typing import NamedTuple
 
-from island_iaeda.arrays import NONE, Ints, ints
+from island_iaeda.arrays import NONE, IntRows, Ints, ints
 from island_iaeda.immune.tours.edit import (
     LARGEST_EDIT,
     Edit,
@@ -41,8 +41,8 @@ BLOCK = 32
 class Joins(NamedTuple):
     """Scratch for one block."""
 
-    hopeful: Ints  # [k, 2]: a city, and the set of its columns that are cheap enough
-    ways_out: Ints  # [k, 2]: a city, and a column that leads to another subtour
+    hopeful: IntRows  # [k, 2]: a city, and the set of its columns that are cheap enough
+    ways_out: IntRows  # [k, 2]: a city, and a column that leads to another subtour
 
 
 def new_joins() -> Joins:

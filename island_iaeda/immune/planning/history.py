@@ -43,13 +43,13 @@ class History:
     def has_converged(self, sizing: Sizing, population: int) -> bool:
         """`population` is that of the last epoch."""
         limits, cities = sizing.budget.limits, sizing.cities
-        if sizing.budget.merges:
+        if sizing.aim.merges:
             return self.seeded > 0
         if limits.generations is not None:
             return False
         if self.proof == Proof.FOUND or self.seeded == 0:
             return self.proof == Proof.FOUND
-        if self.best > sizing.budget.longest and limits.time_limit is not None:
+        if self.best > sizing.aim.longest and limits.time_limit is not None:
             return False  # no allowed tour has been found yet
         if limits:  # small populations can agree on a wrong tour, unless the cities are few
             return self.confirmations >= CONFIRMATIONS and self.seeded >= min(1000, 10 * cities)

@@ -6,11 +6,12 @@ Every island holds the same `Schedule`, and moves it on from the same reports.
 import math
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
-from typing import Any, NamedTuple
+from typing import Any
 
 from island_iaeda.immune.planning.epoch import CONSENSUS, COOLED, POOLED, Epoch
 from island_iaeda.immune.planning.history import History, Proof
 from island_iaeda.immune.planning.plans import Plan, next_plan, plan_for_pool, unrushed
+from island_iaeda.immune.planning.reports import Report
 from island_iaeda.immune.planning.sizing import Sizing
 from island_iaeda.immune.planning.speed import Speed
 
@@ -50,21 +51,6 @@ TRANSITIONS = {
 }
 
 
-class Report(NamedTuple):
-    """Of all islands together, after a step. Lengths are of whole tours."""
-
-    generation: int
-    seconds: float
-    antibodies: int
-    shortest: int
-    mean: float
-    longest: int
-    remembered: int  # the shortest memory cell
-    proof: int = Proof.UNTRIED  # the furthest that any has come
-    estimate: float = 0  # a length a little under the optimum, or 0 if none is known
-    pool: int = 0  # the user's tours that wait to be recombined
-
-
 @dataclass(frozen=True)
 class Schedule:
     phase: Phase
@@ -86,8 +72,8 @@ class Schedule:
         phase, epoch = self.phase, self.epoch
         if phase in (Phase.PROVING, Phase.BETWEEN_EPOCHS):
             return "branching" if phase is Phase.PROVING else "kicking the best tour"
-        region = f" on region {epoch.region + 1} of {self.plan.regions}" * self.in_region
-        cooled = f" {min(epoch.progress / COOLED, 1):.0%}" * (phase is Phase.COOLING)
+        region = f" on region {epoch.region + 1} of {self.plan.regions}" if self.in_region else ""
+        cooled = f" {min(epoch.progress / COOLED, 1):.0%}" if phase is Phase.COOLING else ""
         return f"epoch {epoch.number}{region}: {phase.name.lower()}{cooled}"
 
 
@@ -109,7 +95,7 @@ def before_step(schedule: Schedule, sizing: Sizing, now: Report) -> Schedule:
 def after_step(schedule: Schedule, sizing: Sizing) -> Schedule:
     """Once the step's work and its exchange are done."""
     if schedule.phase is Phase.MERGING:
-        return _on("merged", schedule, cells_agree=not sizing.budget.apart)
+        return _on("merged", schedule, cells_agree=not sizing.aim.keeps_islands_apart)
     if schedule.phase is Phase.BETWEEN_EPOCHS:
         return replace(schedule, cells_agree=False)
     return schedule
@@ -134,7 +120,7 @@ def _begin_epoch(schedule: Schedule, sizing: Sizing, now: Report) -> Schedule:
         history, region = history.before_pass(now.remembered), 0
         if (plan := next_plan(sizing, history, last, turns_left)) is None:
             return schedule
-        if plan.regions > 1 and not (schedule.cells_agree or sizing.budget.apart):
+        if plan.regions > 1 and not (schedule.cells_agree or sizing.aim.keeps_islands_apart):
             return _on("no common tour to divide", schedule, plan=replace(last, regions=1))
     epoch = schedule.epoch.following(region, now.generation, now.seconds)
     return _on("planned", schedule, plan=plan, epoch=epoch, history=history)

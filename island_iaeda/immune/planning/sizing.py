@@ -5,6 +5,7 @@ Effort is counted in turns: antibodies times generations, for every city of the 
 
 import bisect
 import math
+from typing import NamedTuple
 
 from island_iaeda.algorithm import Budget, check_population
 from island_iaeda.arrays import clip
@@ -48,6 +49,17 @@ def usual_generations(size: int) -> float:
     return FEWEST_GENERATIONS + DOUBLING_GENERATIONS * math.log2(max(size, 16) / 16)
 
 
+class Aim(NamedTuple):
+    """What the run is for, as far as its plan depends on that."""
+
+    longest: float = math.inf  # the most that a tour with no forbidden edge can cost
+    keeps_islands_apart: bool = False
+    merges: bool = False  # whether the run ends once the user's tours are recombined
+
+
+ANY_TOUR = Aim()
+
+
 class Sizing:
     """For one problem on one machine. `population` is the user's, which never changes."""
 
@@ -58,11 +70,12 @@ class Sizing:
         population: int | None,
         budget: Budget,
         geometric: bool = True,
+        aim: Aim = ANY_TOUR,
     ) -> None:
-        self.geometric = geometric
+        self.geometric, self.aim = geometric, aim
         self.cities, self.population, self.budget, self.matrix = cities, population, budget, matrix
-        self.a_pair_each = 2 * budget.islands  # an antibody needs a donor on its island
-        self.smallest = population or max(SMALLEST, self.a_pair_each)
+        self.two_per_island = 2 * budget.islands  # an antibody needs a donor on its island
+        self.smallest = population or max(SMALLEST, self.two_per_island)
         self.whole_first = population or clip(WHOLE_FIRST_CITIES // cities, SMALLEST, WHOLE_FIRST)
         self.most_regions = max(1, cities // SMALLEST_REGION)
         self._has_many_points = cities >= MANY_CITIES and not matrix
@@ -72,12 +85,13 @@ class Sizing:
     def require_room(self, size: int, cities: int) -> None:
         check_population(size, 4 * cities * size // self.budget.islands, self.budget)
 
-    def warn_of_memory(self, size: int, regions: int) -> None:
-        if self.budget.limits.time_limit is None and size > self._affordable(regions):
-            self.budget.warn(
-                f"{self.budget.memory / 1e9:.2g} GB of memory for each island may be too little "
-                f"for {size} antibodies. Only a run with --time-limit fits its population to that."
-            )
+    def memory_warning(self, size: int, regions: int) -> str | None:
+        if self.budget.limits.time_limit is not None or size <= self._affordable(regions):
+            return None
+        return (
+            f"{self.budget.memory / 1e9:.2g} GB of memory for each island may be too little "
+            f"for {size} antibodies. Only a run with --time-limit fits its population to that."
+        )
 
     def generations(self, size: int) -> float:
         """That suit a population of this size on this problem."""

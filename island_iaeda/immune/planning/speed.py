@@ -44,9 +44,9 @@ class Speed:
 
 def guess_speed(cities: int, asymmetric: bool, budget: Budget) -> Speed:
     turn = SECONDS_PER_CITY * cities * (ASYMMETRIC_TURN if asymmetric else 1)
-    return Speed(turn * budget.a_rank * _overhead(budget))
+    return Speed(turn * budget.islands_per_rank * _overhead(budget))
 
 
 def _overhead(budget: Budget) -> float:
     """As a factor. Many ranks have few antibodies each, so exchanges and merges weigh more."""
-    return 1 + A_DOUBLING * math.log2(max(budget.islands / budget.a_rank / 2, 1))
+    return 1 + A_DOUBLING * math.log2(max(budget.islands / budget.islands_per_rank / 2, 1))

@@ -9,15 +9,16 @@ Cost: a few passes over the tour. The descent that follows saves about as much.
 import numpy as np
 
 from island_iaeda.arrays import NONE, Ints, Longs
-from island_iaeda.immune.operators.local_search import descend_from_every_city
-from island_iaeda.immune.operators.maturation import Effort, mature, new_scratch
+from island_iaeda.immune.operators.clone import new_clone
+from island_iaeda.immune.operators.hypermutation import hypermutate_alone
+from island_iaeda.immune.operators.local_search import descend_from_every_city, new_local_search
 from island_iaeda.immune.operators.selection import Selection
 from island_iaeda.immune.regions.region import Region
 from island_iaeda.jit.random import Random
 from island_iaeda.model.counts import new_counts
 from island_iaeda.problem.candidates import FEW_NODES, nearest_neighbours
 from island_iaeda.problem.graph import Graph, is_fixed, new_graph
-from island_iaeda.problem.metrics import WRONG_WAY, is_directed, measure
+from island_iaeda.problem.metrics import WRONG_WAY, measure
 
 SHARES = (1 / 100, 1 / 30)
 """Of a tour's edges, in each round. Larger shares and more rounds cost what they gain."""
@@ -40,7 +41,7 @@ def reorder_groups(graph: Graph, tour: Ints, random: Random) -> bool:
 
     Such a city's candidates all lie in its own group. Returns whether that seems to be so.
     """
-    if len(graph.distances.points) or len(tour) <= 2 * FEW_NODES:
+    if not graph.distances.traits.is_matrix or len(tour) <= 2 * FEW_NODES:
         return False
     after, lengths = np.roll(tour, -1), _lengths(graph, tour)
     is_stray = ~(_is_candidate(graph, tour, after) & _is_candidate(graph, after, tour))
@@ -69,7 +70,7 @@ def _ends_of_longest_edges(graph: Graph, tour: Ints, count: int) -> Longs:
     longest = longest[np.argsort(lengths[longest], kind="stable")[-count:]]
     is_end = np.zeros(len(tour), bool)
     is_end[tour[longest]] = is_end[tour.take(longest + 1, mode="wrap")] = True
-    if is_directed(graph.distances):  # a city's two nodes stay together
+    if graph.distances.traits.is_directed:  # a city's two nodes stay together
         is_end = np.repeat(is_end[::2] | is_end[1::2], 2)
     return np.flatnonzero(is_end)
 
@@ -85,10 +86,9 @@ def _improved(graph: Graph, tour: Ints, kicks: int, random: Random) -> Ints:
     prices = np.where(graph.fixed[:, 1] == NONE, graph.prices >> graph.shift, WRONG_WAY)
     neighbours = nearest_neighbours(graph.distances, prices)
     graph = new_graph(graph.distances, neighbours, graph.fixed, graph.prices, graph.shift)
-    counts, tours, lengths = new_counts(len(tour)), np.array([tour]), np.zeros(1, np.int64)
-    scratch = new_scratch(np.zeros(len(counts.held), np.float32), len(tour))
-    descend_from_every_city(graph, scratch.clone, scratch.search, tours, lengths)
+    tours, clone, search = np.array([tour]), new_clone(len(tour)), new_local_search(len(tour))
+    descend_from_every_city(graph, clone, search, tours, np.zeros(1, np.int64))
     if kicks:
-        selection, alone = Selection(counts, 0.0, False, False), np.zeros((1, 2), np.int64)
-        mature(graph, scratch, selection, Effort(kicks=float(kicks)), tours, lengths, alone, random)
+        uncounted = Selection(new_counts(0), 0.0, False, False)
+        hypermutate_alone(graph, clone, search, uncounted, tours[0], float(kicks), random)
     return np.asarray(tours[0])

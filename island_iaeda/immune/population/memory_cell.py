@@ -47,8 +47,7 @@ class MemoryCell:
         return is_shorter
 
     def hypermutate(self, kicks: float) -> None:
-        alone = np.array([(CELL, CELL)], np.int64)
-        self.operators.improve(self._tours, self._lengths, alone, Effort(kicks=float(kicks)))
+        self._lengths[CELL] -= self.operators.hypermutate(self.tour, kicks)
 
     def merge(self, donor: Ints) -> None:
         """A cross that tries harder, for a donor that may be as good as this tour."""

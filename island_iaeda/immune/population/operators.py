@@ -6,12 +6,13 @@ import numpy as np
 
 from island_iaeda.arrays import Ints, Longs
 from island_iaeda.deadline import Deadline
+from island_iaeda.immune.operators.exact_recombination import Recombiner, new_recombiner, recombine
+from island_iaeda.immune.operators.hypermutation import hypermutate_alone
 from island_iaeda.immune.operators.local_search import descend_from_every_city
 from island_iaeda.immune.operators.maturation import Effort, mature, new_scratch
 from island_iaeda.immune.operators.selection import Selection
 from island_iaeda.immune.population.long_edges import reorder_groups, shorten_long_edges
-from island_iaeda.immune.population.relaxations import tours_from_relaxation
-from island_iaeda.immune.recombination.crossover import Recombiner, new_recombiner, recombine
+from island_iaeda.immune.starts.relaxations import tours_from_relaxation
 from island_iaeda.jit.random import Random
 from island_iaeda.model.counts import EdgeCounts
 from island_iaeda.model.shared import SharedModel
@@ -75,6 +76,13 @@ class Operators:
         work, counted = max(EXACT_WORK * self.cities, LEAST_EXACT_WORK), counts is not None
         bound = self.graph, self.workspace.recombiner, counts or self._uncounted.counts, counted
         return recombine(*bound, tours, lengths, pairs, work, self.random)
+
+    def hypermutate(self, tour: Ints, kicks: float) -> int:
+        """Kick a tour that is not counted, and return the length gained."""
+        clone, search = self.workspace.scratch.clone, self.workspace.scratch.search
+        return hypermutate_alone(
+            self.graph, clone, search, self._uncounted, tour, float(kicks), self.random
+        )
 
     def improve(self, tours: Ints, lengths: Longs, pairs: Longs, effort: Effort) -> None:
         """Turns for tours that are not counted."""

@@ -167,7 +167,8 @@ class Population:
 
     def backcross(self, turns: slice, best: Ints) -> None:
         """The elite takes what it lacks from the best tour so far, then from these ancestors."""
-        elite, donors = self.lengths.argmin(0, keepdims=True), [best][: turns.start == 0]
+        elite = self.lengths.argmin(0, keepdims=True)
+        donors = [best] if turns.start == 0 else []
         cell = MemoryCell(self.operators, self._antibodies[elite[0]])
         donors.extend(self.antibodies[turns])
         if self._ancestors is not None:

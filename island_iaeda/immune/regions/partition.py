@@ -9,7 +9,7 @@ import numpy as np
 
 from island_iaeda.arrays import Ints, ints
 from island_iaeda.problem.graph import Graph
-from island_iaeda.problem.metrics import is_directed, measure
+from island_iaeda.problem.metrics import measure
 
 DISCS = 0.3
 """The share of last cuts that are round one city. Straight ones all pass through the middle."""
@@ -19,7 +19,7 @@ def partition(graph: Graph, regions: int, random: np.random.Generator) -> Ints:
     """Each city's region. Sorts are stable, so that every rank gets the same from the same seed."""
     if regions == 1:
         return ints(0)  # the whole problem needs no labels
-    nodes = 2 if is_directed(graph.distances) else 1  # of a city; they stay together
+    nodes = 2 if graph.distances.traits.is_directed else 1  # of a city; they stay together
     labels = ints(len(graph.neighbours) // nodes)
 
     def distances_from_one(cities: Ints) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 from island_iaeda.arrays import NONE, Ints, Longs, ints
 from island_iaeda.problem.candidates import CANDIDATES
 from island_iaeda.problem.graph import Graph, is_fixed, new_graph
-from island_iaeda.problem.metrics import Distances, Metric
+from island_iaeda.problem.metrics import Distances
 
 
 class Region:
@@ -47,9 +47,9 @@ class Region:
 
 
 def _distances_among(distances: Distances, cities: Longs) -> Distances:
-    if len(distances.points):
+    if not distances.traits.is_matrix:
         return distances._replace(points=distances.points[cities])
-    rows = cities[::2] // 2 if distances.metric == Metric.DIRECTED else cities
+    rows = cities[::2] // 2 if distances.traits.is_directed else cities
     return distances._replace(matrix=distances.matrix[np.ix_(rows, rows)])
 
 

@@ -14,7 +14,7 @@ Cost: set by the size of the edit, apart from `commit`'s pass over the tour's pi
 
 from typing import NamedTuple
 
-from island_iaeda.arrays import NONE, Ints, Longs, counter, ints
+from island_iaeda.arrays import NONE, IntRows, Ints, Longs, counter, ints
 from island_iaeda.immune.tours.tour import (
     Tour,
     beside,
@@ -34,8 +34,8 @@ LARGEST_EDIT = 1024
 
 
 class Edit(NamedTuple):
-    removed: Ints  # [k, 2]; after `trace`, in tour order and each pointing forward
-    added: Ints  # [k, 2]
+    removed: IntRows  # [k, 2]; after `trace`, in tour order and each pointing forward
+    added: IntRows  # [k, 2]
     size: Longs
 
 
@@ -47,8 +47,8 @@ class Segments(NamedTuple):
     subtour: Ints  # [segment]: the one segment that stands for its subtour
     cities: Ints  # [subtour]: how many it holds
     ending_at: Ints  # [city]: its segment, for the ends of removed edges only
-    ties: Ints  # [segment, 2]: one of the two segments that it is tied to, and their sum
-    unsorted: Ints  # [3, k]: scratch for each removed edge's cut, and its two cities
+    ties: IntRows  # [segment, 2]: one of the two segments that it is tied to, and their sum
+    unsorted: IntRows  # [3, k]: scratch for each removed edge's cut, and its two cities
     shifts: Ints  # [segment]: scratch for `commit`
     signs: Ints
 

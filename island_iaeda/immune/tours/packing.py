@@ -8,7 +8,7 @@ The first city is always one of those. Rows may be padded at their end.
 import numpy as np
 from numpy.typing import NDArray
 
-from island_iaeda.arrays import NONE, Ints, ints
+from island_iaeda.arrays import NONE, IntRows, Ints, ints
 from island_iaeda.jit import kernel, unsigned
 from island_iaeda.jit.simd import ROW, find_in_row
 
@@ -41,7 +41,7 @@ def unpack(neighbours: Ints, packed: Packed, tours: Ints) -> None:
 
 
 @kernel
-def _pack(neighbours: Ints, tour: Ints, columns: Packed, others: Ints) -> int:
+def _pack(neighbours: IntRows, tour: Ints, columns: Packed, others: Ints) -> int:
     listed = 0
     for k in range(len(tour)):
         column = min(find_in_row(neighbours, tour[k - 1], tour[k]), OTHER) if k else OTHER
@@ -52,7 +52,7 @@ def _pack(neighbours: Ints, tour: Ints, columns: Packed, others: Ints) -> int:
 
 
 @kernel
-def _unpack(neighbours: Ints, columns: Packed, others: Ints, tour: Ints) -> None:
+def _unpack(neighbours: IntRows, columns: Packed, others: Ints, tour: Ints) -> None:
     city = listed = 0
     for k in range(len(tour)):
         column = columns[k >> 1] >> 4 * (k & 1) & OTHER

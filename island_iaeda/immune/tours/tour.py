@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from island_iaeda.arrays import Ints, Longs, counter, ints
+from island_iaeda.arrays import IntRows, Ints, Longs, counter, ints
 from island_iaeda.jit import helper, inline, unsigned
 
 PIECES_PER_ROOT = 4
@@ -24,7 +24,7 @@ PIECES_PER_ROOT = 4
 
 
 class Tour(NamedTuple):
-    links: Ints  # [city, side]
+    links: IntRows  # [city, side]
     base: Ints  # [slot]: a city
     slot: Ints  # [city]
     piece: NDArray[np.uint16]  # [slot]

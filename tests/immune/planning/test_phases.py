@@ -16,7 +16,7 @@ from island_iaeda.immune.planning.phases import Phase, Report, Schedule
 from island_iaeda.immune.planning.plans import Plan, next_plan
 from island_iaeda.immune.planning.sizing import Sizing
 from island_iaeda.immune.planning.speed import guess_speed
-from island_iaeda.settings import Limits
+from island_iaeda.options.table import Limits
 from tests.support import ROOT
 
 CITIES, DIVIDED = 100_000, 400_000

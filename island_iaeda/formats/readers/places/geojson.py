@@ -8,8 +8,8 @@ from typing import Any
 from island_iaeda.errors import InputError
 from island_iaeda.formats.contents import Points
 from island_iaeda.formats.degrees import is_geographic
-from island_iaeda.formats.options import ReadOptions
 from island_iaeda.formats.readers.places.points import Place, as_points, pass_over
+from island_iaeda.options.table import ReadOptions
 
 
 def as_geojson(document: Any) -> dict[str, Any] | None:

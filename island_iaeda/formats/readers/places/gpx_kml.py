@@ -5,8 +5,8 @@ from xml.etree.ElementTree import Element
 
 from island_iaeda.errors import InputError
 from island_iaeda.formats.contents import Points
-from island_iaeda.formats.options import ReadOptions
 from island_iaeda.formats.readers.places.points import Place, as_points, pass_over
+from island_iaeda.options.table import ReadOptions
 
 _GPX_POINTS = {"wpt": "waypoints", "rtept": "route points", "trkpt": "track points"}
 _KML_SHAPES = ("LineString", "Track", "Polygon", "Model")

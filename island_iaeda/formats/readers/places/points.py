@@ -9,10 +9,10 @@ import numpy as np
 from island_iaeda.errors import InputError
 from island_iaeda.formats.contents import MOST_CELLS, Fault, Points
 from island_iaeda.formats.demands import refuse_demands
-from island_iaeda.formats.options import OF_COSTS, OF_TABLES, ReadOptions
 from island_iaeda.formats.readers.tables.cells import as_cell
 from island_iaeda.formats.readers.tables.headings import columns_for
 from island_iaeda.formats.text import name_of, quote
+from island_iaeda.options.table import OF_COSTS, OF_TABLES, ReadOptions
 from island_iaeda.problem.metrics import REAL_METRICS
 from island_iaeda.problem.source_rows import SourceRows, as_csv
 

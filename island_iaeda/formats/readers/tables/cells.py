@@ -15,9 +15,9 @@ from typing import Any
 from island_iaeda.errors import InputError
 from island_iaeda.formats.contents import MOST_CITIES
 from island_iaeda.formats.demands import refuse_demands
-from island_iaeda.formats.options import ReadOptions
 from island_iaeda.formats.readers.tables.values import count_values
 from island_iaeda.formats.text import fault, text_blocks
+from island_iaeda.options.table import ReadOptions
 
 Row = tuple[str, ...]
 """Not a list: the garbage collector would go over a million of those again and again."""

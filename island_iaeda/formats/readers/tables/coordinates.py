@@ -7,7 +7,6 @@ from typing import NamedTuple
 from island_iaeda.arrays import Floats
 from island_iaeda.errors import InputError
 from island_iaeda.formats import degrees
-from island_iaeda.formats.options import ReadOptions
 from island_iaeda.formats.readers.tables.cells import SAMPLE, Cells
 from island_iaeda.formats.readers.tables.headings import columns_for
 from island_iaeda.formats.readers.tables.numerals import read_numbers
@@ -20,6 +19,7 @@ from island_iaeda.formats.readers.tables.values import (
     wkt_reference,
 )
 from island_iaeda.formats.text import quote
+from island_iaeda.options.table import ReadOptions
 from island_iaeda.problem.metrics import Metric
 
 _FLAT = re.compile(r"(?i)easting|northing|(?<![a-z])(?:[mck]?m|mils?|inch|ft|px|metres|meters)\b")

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from island_iaeda.arrays import Floats
-from island_iaeda.formats.options import ReadOptions
 from island_iaeda.formats.readers.tables.numerals import decimal_mark, read_numbers, read_plain
 from island_iaeda.formats.readers.tables.values import (
     MISSING,
@@ -17,6 +16,7 @@ from island_iaeda.formats.readers.tables.values import (
     without_unit,
 )
 from island_iaeda.formats.text import quote
+from island_iaeda.options.table import ReadOptions
 
 MINUTES = "minutes"
 

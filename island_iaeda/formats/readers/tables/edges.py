@@ -9,7 +9,6 @@ import numpy as np
 from island_iaeda.arrays import Floats, Longs
 from island_iaeda.errors import InputError
 from island_iaeda.formats.contents import Edges
-from island_iaeda.formats.options import ReadOptions
 from island_iaeda.formats.readers.tables.cells import SAMPLE, Cells
 from island_iaeda.formats.readers.tables.coordinates import titles
 from island_iaeda.formats.readers.tables.costs import CostReader
@@ -19,6 +18,7 @@ from island_iaeda.formats.readers.tables.numerals import read_ids
 from island_iaeda.formats.readers.tables.one_way import way_columns, with_ways
 from island_iaeda.formats.readers.tables.points import check_widths, find_column, wanted_columns
 from island_iaeda.formats.readers.tables.values import count_values, is_missing, is_value
+from island_iaeda.options.table import ReadOptions
 
 MOST_TITLES = 20
 MOST_COLUMNS = 30

@@ -8,8 +8,8 @@ from typing import TypeVar
 
 from island_iaeda.errors import InputError
 from island_iaeda.formats.contents import Contents
-from island_iaeda.formats.options import ReadOptions
 from island_iaeda.formats.readers.tables.numerals import read_ids
+from island_iaeda.options.table import ReadOptions
 from island_iaeda.problem.source_rows import SourceRows, as_csv
 
 Kind = TypeVar("Kind", bound=Contents)

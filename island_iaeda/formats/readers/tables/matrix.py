@@ -8,12 +8,12 @@ from island_iaeda.arrays import Floats, row_blocks
 from island_iaeda.errors import InputError
 from island_iaeda.formats import gaps
 from island_iaeda.formats.contents import Matrix, check_size
-from island_iaeda.formats.options import ReadOptions
 from island_iaeda.formats.readers.tables.cells import SAMPLE, Cells
 from island_iaeda.formats.readers.tables.costs import CostReader
 from island_iaeda.formats.readers.tables.labels import column_order, labelled, match_labels
 from island_iaeda.formats.readers.tables.sides import Sides, find_sides, width_of
 from island_iaeda.formats.readers.tables.values import is_value
+from island_iaeda.options.table import ReadOptions
 
 
 def read_matrix_table(name: str, table: Cells, options: ReadOptions) -> Matrix:

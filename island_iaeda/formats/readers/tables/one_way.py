@@ -8,10 +8,10 @@ import numpy as np
 from island_iaeda.arrays import Floats
 from island_iaeda.formats.contents import Edges
 from island_iaeda.formats.demands import refuse, words_of
-from island_iaeda.formats.options import ReadOptions
 from island_iaeda.formats.readers.tables.cells import Cells
 from island_iaeda.formats.readers.tables.headings import columns_for
 from island_iaeda.formats.text import quote
+from island_iaeda.options.table import ReadOptions
 
 FORWARD, BACKWARD, BOTH = 1, -1, 0
 _WAYS = {

@@ -7,7 +7,6 @@ import numpy as np
 from island_iaeda.arrays import Floats, Longs
 from island_iaeda.errors import InputError, suggestion
 from island_iaeda.formats.contents import Points
-from island_iaeda.formats.options import ReadOptions
 from island_iaeda.formats.readers.tables.cells import SAMPLE, Cells, Row
 from island_iaeda.formats.readers.tables.coordinates import read_coordinates, titles
 from island_iaeda.formats.readers.tables.headings import columns_for, coordinate_columns
@@ -19,6 +18,7 @@ from island_iaeda.formats.readers.tables.values import (
     is_value,
     split_point,
 )
+from island_iaeda.options.table import ReadOptions
 from island_iaeda.problem.source_rows import SourceRows, as_csv
 
 

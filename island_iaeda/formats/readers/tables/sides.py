@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from island_iaeda.errors import InputError
-from island_iaeda.formats.options import ReadOptions
 from island_iaeda.formats.readers.tables.cells import Cells, Row
 from island_iaeda.formats.readers.tables.labels import match_labels
 from island_iaeda.formats.readers.tables.numerals import is_number, read_ids
 from island_iaeda.formats.readers.tables.values import MISSING, TOTAL, is_value
+from island_iaeda.options.table import ReadOptions
 
 MOST_LABELS = 2
 MOST_TITLES = 20

@@ -2,10 +2,10 @@
 
 import dataclasses
 
-from island_iaeda.formats.options import ReadOptions
 from island_iaeda.formats.readers.tables.cells import SAMPLE, Cells, Row
 from island_iaeda.formats.readers.tables.sides import MOST_TITLES, width_of
 from island_iaeda.formats.readers.tables.values import MISSING, is_value
+from island_iaeda.options.table import ReadOptions
 
 MOST_COUNTS = 3
 """Lines, such as those of the cities, the first city and the edges of a contest's problem."""

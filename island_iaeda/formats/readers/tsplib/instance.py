@@ -12,10 +12,10 @@ from island_iaeda.errors import InputError, suggestion
 from island_iaeda.formats import demands, gaps
 from island_iaeda.formats.contents import Edges, Found, Matrix, Points, check_size
 from island_iaeda.formats.degrees import fit_the_globe
-from island_iaeda.formats.options import OF_TABLES, ReadOptions
 from island_iaeda.formats.readers.tsplib.edge_data import listed_edges
 from island_iaeda.formats.readers.tsplib.sections import Document, Section, parse
 from island_iaeda.formats.text import fault, quote
+from island_iaeda.options.table import OF_TABLES, ReadOptions
 from island_iaeda.problem.metrics import (
     REAL_METRICS,
     TSPLIB_METRICS,

@@ -1,1 +1,0 @@
-"""Dual prices: lower bounds that are certain, and the candidates that prices choose."""

@@ -1,0 +1,1 @@
+"""All that proves: lower bounds, branching, and the verdict on a tour."""

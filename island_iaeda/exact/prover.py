@@ -1,0 +1,87 @@
+"""What raises a run's lower bound. It takes turns with the islands, and trades tours."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from island_iaeda.arrays import Ints
+from island_iaeda.exact.branching import MOST_NODES, branch_and_bound
+from island_iaeda.exact.held_karp import BoundState, HeldKarp
+from island_iaeda.exact.units import NO_BOUND
+from island_iaeda.problem.graph import Graph
+from island_iaeda.problem.record import Record
+from island_iaeda.system.mpi import Communicator
+
+BRANCHING_WORK = 300_000_000
+"""For closing the gap on a small problem, in one step of under a second."""
+
+
+class Incumbent(NamedTuple):
+    """The best tour of the search, in the graph's numbering."""
+
+    cost: int
+    tour: Callable[[], Ints]  # a collective call
+
+
+class Prover:
+    """This base proves nothing, and serves a run that wants no bound.
+
+    Every rank has one. They agree on all that is public here, and `step` is collective.
+    """
+
+    kernels: Sequence[str] = ()  # the modules whose kernels it calls
+    cost = NO_BOUND  # no tour costs less
+    finished = True
+    holds_up_search = False  # whether the islands should wait for its next step
+
+    def step(self, best: Incumbent) -> Ints | None:
+        """Work for a fraction of a second. Returns a shorter tour, if it has found one."""
+        return None
+
+    def state(self) -> Record | None:
+        """What a checkpoint keeps, and the constructor takes back. Only rank 0's counts."""
+        return None
+
+
+class HeldKarpProver(Prover):
+    """It raises the Held-Karp bound. The search waits for the first, so that any stop has one."""
+
+    kernels = ("exact.ascent", "exact.branching", "exact.one_tree", "exact.sparse_tree")
+
+    def __init__(self, graph: Graph, world: Communicator, saved: Record | None) -> None:
+        state = None
+        if saved and "prices" in saved.arrays:
+            state = BoundState(saved.facts["cost"], saved.facts["rounds"], saved.arrays["prices"])
+        self._graph, self._held_karp = graph, HeldKarp(graph, world, state)
+        self._take_stock()
+
+    def step(self, best: Incumbent) -> Ints | None:
+        self._held_karp.step()
+        self._take_stock()
+        return None
+
+    def _take_stock(self) -> None:
+        self.cost, self.finished = self._held_karp.state.cost, self._held_karp.finished
+        self.holds_up_search = self.cost == NO_BOUND
+
+    def state(self) -> Record:
+        _, rounds, prices = self._held_karp.state
+        return Record({"cost": self.cost, "rounds": rounds}, {"prices": prices})
+
+
+class BranchingProver(HeldKarpProver):
+    """After Held-Karp, it makes one try to close the gap if the problem is small."""
+
+    def _take_stock(self) -> None:
+        super()._take_stock()
+        self.finished = False
+
+    def step(self, best: Incumbent) -> Ints | None:
+        if not self._held_karp.finished:
+            return super().step(best)
+        self.finished = True
+        if len(self._graph.neighbours) > MOST_NODES:
+            return None
+        least, shorter, is_proven = branch_and_bound(self._graph, best.cost, BRANCHING_WORK)
+        if is_proven:
+            self.cost = least
+        return shorter

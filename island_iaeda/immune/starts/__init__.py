@@ -1,0 +1,1 @@
+"""Start tours made from relaxations, for costs on which nearest neighbours do badly."""

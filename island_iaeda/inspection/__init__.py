@@ -1,0 +1,1 @@
+"""Looking at a run or a machine without changing it."""

@@ -1,0 +1,51 @@
+"""The one place that builds a Result."""
+
+from typing import NamedTuple
+
+from island_iaeda.arrays import Floats, Ints
+from island_iaeda.exact.verdict import Verdict
+from island_iaeda.options.table import Settings
+from island_iaeda.problem.known import best_known, gap_percent
+from island_iaeda.problem.labels import Labels
+from island_iaeda.problem.problem import Problem
+from island_iaeda.result import Result, TimeSpent
+
+
+class Course(NamedTuple):
+    """How a search went. The fields are those of a Result."""
+
+    stop_reason: str
+    seconds: float
+    time_spent: TimeSpent
+    history: Floats
+    traces: list[Floats]
+    generations: int = 0
+    islands: int = 1
+    population: int = 1
+
+
+def build_result(
+    problem: Problem,
+    settings: Settings,
+    tour: Ints,
+    verdict: Verdict,
+    course: Course,
+    walk: Ints | None = None,
+) -> Result:
+    length, known = problem.walk_length(tour), best_known(problem)
+    return Result(
+        tour=tour,
+        name=problem.name,
+        cities=problem.cities,
+        length=length,
+        best_known=known,
+        gap_percent=gap_percent(length, known),
+        seed=settings.seed,
+        algorithm=settings.algorithm,
+        lower_bound=verdict.lower_bound,
+        proven_gap_percent=verdict.gap_percent(length),
+        proven_optimal=verdict.is_proven,
+        walk=walk,
+        labels=Labels.of(problem),
+        **course._asdict(),
+    )
