@@ -82,7 +82,7 @@ def wheel(tmp_path):
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as archive:
         archive.extractall("site")
     compileall.compile_dir("site", quiet=1)  # as pip does
-    return {"PYTHONPATH": "site", "ISLAND_IAEDA_CACHE": "cache", "NUMBA_DEBUG_CACHE": "1"}
+    return {"PYTHONPATH": "site", "ISLAND_IAEDA_CACHE": "cache"}
 
 
 def pytest_make_parametrize_id(val, argname):

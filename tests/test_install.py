@@ -12,6 +12,10 @@ FIRST_NEIGHBOUR = [
 ]
 
 
+def cached_kernels(folder):
+    return {path: path.stat().st_mtime_ns for path in Path(folder).rglob("*.kernel")}
+
+
 def test_16_cold_ranks_of_a_read_only_install_compile_once_and_mend_a_damaged_cache(
     wheel, tmp_path
 ):
@@ -27,22 +31,26 @@ def test_16_cold_ranks_of_a_read_only_install_compile_once_and_mend_a_damaged_ca
     first = run(*solve, "uniform:100", launcher=sixteen, env=env)
     assert first.returncode == 0, first.stderr
     assert first.stderr.count("compiling") == 1
-    kernels = list(Path("temporary").rglob("*.nbc"))
-    assert len(kernels) == len(list(Path("temporary").rglob("*.nbi"))) > 3  # one signature each
+    kernels = cached_kernels("temporary")
+    assert len(kernels) == len({path.name.partition("-")[0] for path in kernels}) > 3
 
     words = [*solve, "clustered:300", "--checkpoint", "run.h5", "--resume", "--json"]
     second = run(*words, launcher=read_only, env=env)
-    assert "compiling" not in second.stderr and "data saved" not in second.stdout
+    assert "compiling" not in second.stderr and cached_kernels("temporary") == kernels
     assert json.loads(second.stdout.splitlines()[-1])["cities"] == 300
 
     os.truncate(next(path for path in kernels if "sort_candidates" in path.name), 100)
     third = run(*words, launcher=read_only, env=env)
-    assert third.returncode == 0 and third.stdout.count("data saved") == 1, third.stderr
+    assert third.returncode == 0, third.stderr
+    assert len(cached_kernels("temporary").items() - kernels.items()) == 1
 
 
-def test_a_cached_kernel_is_not_used_after_a_callee_in_another_file_changes(wheel):
+def test_an_edit_recompiles_the_kernels_that_depend_on_it_and_no_others(wheel):
     before = run(program=FIRST_NEIGHBOUR, env=wheel).stdout.splitlines()[-1]
+    compiled = cached_kernels("cache")
     with open("site/island_iaeda/problem/metrics.py", "a") as callee:
         callee.write("\n@inline\ndef distance(distances, a, b):\n    return -abs(a - b)\n")
     after = run(program=FIRST_NEIGHBOUR, env=wheel).stdout.splitlines()[-1]
     assert int(after) > int(before)
+    again = {path.name.partition("-")[0] for path in cached_kernels("cache").keys() - compiled}
+    assert again and all("candidates" in name for name in again) and len(again) < len(compiled)

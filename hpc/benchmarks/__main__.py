@@ -1,5 +1,7 @@
-"""Run suites, and write `results.md` and the plot."""
+"""Run suites, and write the tables of each to a file."""
 
+import subprocess
+from collections.abc import Callable
 from pathlib import Path
 
 import click
@@ -11,56 +13,37 @@ from hpc.benchmarks import (
     bulk,
     cluster,
     inputs,
-    large,
     long_runs,
     matrices,
     paper,
     quality,
     readings,
-    scaling,
     side_by_side,
     simulated,
-    thousand_ranks,
 )
-from hpc.benchmarks.runner import Runner
+from hpc.benchmarks.commits import working_tree
+from hpc.benchmarks.runner import US, Runner
+from hpc.benchmarks.table import Table
 
-SUITES = {
-    "peers": side_by_side.peers,
-    "others": side_by_side.others,
-    "small": quality.small,
-    "record": long_runs.record,
-    "looking-in": long_runs.looking_in,
-    "resumed": long_runs.resumed,
-    "kinds": large.kinds,
-    "boards": large.boards,
-    "optimum": quality.optimum,
-    "tsplib": quality.tsplib,
-    "asymmetric": quality.asymmetric,
-    "matrices": matrices.against_lkh,
-    "matrix-memory": matrices.memory,
-    "in-a-loop": matrices.in_a_loop,
-    "batch": bulk.batch,
-    "merge": bulk.merge,
-    "bounds": bounds.lower_bounds,
-    "inputs": inputs.loading,
-    "sparse": inputs.sparse,
-    "ranks": scaling.ranks,
-    "cities": scaling.cities,
-    "overheads": cluster.overheads,
-    "generation": cluster.generation,
-    "agreement": simulated.agreement,
-    "scaling": simulated.scaling,
-    "record-simulated": simulated.record,
-    "set-up": simulated.set_up,
-    "phases": thousand_ranks.phases,
-    "million": thousand_ranks.million,
-    "parts": ablation.parts,
-    "parts-64": ablation.parts_on_64_islands,
-    "paper": paper.gaps,
-    "paper-times": paper.times,
-    "paper-large": paper.large,
-    "readings": readings.readings,
+Suites = dict[str, list[Callable[[Runner], Table]]]
+
+USUAL: Suites = {
+    "peers": [side_by_side.peers, side_by_side.others],
+    "optima": [quality.tsplib, quality.asymmetric, quality.small, quality.optimum],
+    "matrices": [matrices.against_lkh],
+    "bulk": [matrices.in_a_loop, bulk.batch, bulk.merge],
+    "proofs": [bounds.lower_bounds],
+    "large": [inputs.million, inputs.sparse, inputs.loading],
+    "ranks": [cluster.overheads, simulated.agreement, simulated.scaling],
+    "parts": [ablation.on_two_ranks, ablation.on_64_ranks],
 }
+"""Each is sized for under half an hour on two cores."""
+LONG: Suites = {
+    "record": [long_runs.record, long_runs.boards, simulated.record],
+    "paper": [paper.gaps, paper.times, paper.large, readings.readings],
+}
+"""These take hours, and run only when they are named."""
+SUITES = USUAL | LONG
 
 
 @click.command()
@@ -71,19 +54,20 @@ SUITES = {
 )
 @click.option("--smoke", is_flag=True, help="Try the scripts on eil51, and measure nothing.")
 def main(instances: Path, suites: tuple[str, ...], results: Path, smoke: bool) -> None:
-    """Run the suites, or all of them, on the NAME.tsp and NAME.atsp files in INSTANCES.
+    """Run the suites, or all but `record` and `paper`, on the NAME.tsp files in INSTANCES.
 
-    Runs that the results folder already holds are not repeated. Use a new one for changed code.
+    Results go to a folder named after the commit. Runs that it already holds are not repeated.
     """
-    island_iaeda.solve("uniform:20", generations=0, bound=True)  # compile before anything is timed
-    runner, sections = Runner(instances, results / "smoke" if smoke else results, smoke), []
-    for suite in suites or SUITES:
+    folder = results / ("smoke" if smoke else working_tree())
+    runner = Runner(instances, folder, smoke)
+    subprocess.run([US, "doctor"], capture_output=True)  # compiles before anything is timed
+    for suite in suites or USUAL:
         try:
-            sections.append(f"## {suite}\n\n{SUITES[suite](runner).markdown()}\n")
+            tables = [measure(runner).markdown() for measure in SUITES[suite]]
         except (RuntimeError, island_iaeda.InputError) as error:
             raise click.ClickException(str(error)) from None
-        click.echo(sections[-1])
-        (runner.folder / "results.md").write_text("\n".join(sections))
+        click.echo(section := "\n\n".join([f"## {suite}", *tables]) + "\n")
+        (folder / f"{suite}.md").write_text(section)
 
 
 if __name__ == "__main__":

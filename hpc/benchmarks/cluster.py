@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from hpc.benchmarks.runner import LARGE, US, Runner, launcher, one_epoch
+from hpc.benchmarks.runner import LARGE, US, Runner, launcher
 from hpc.benchmarks.table import Table
 
 
@@ -50,18 +50,3 @@ def _signalled(words: list[Any], seconds: float) -> tuple[dict[str, Any], float]
     if process.returncode != 75:
         raise RuntimeError(f"{command} exited {process.returncode}")
     return json.loads(output), time.monotonic() - signalled
-
-
-def generation(runner: Runner) -> Table:
-    """The mean over an epoch's generations, without the first, which seeds it."""
-    generations = one_epoch(32) - 1
-    with tempfile.TemporaryDirectory(dir=runner.folder) as scratch:
-        command = [*launcher(2), US, "solve", runner.source(LARGE), "--quiet", "--json", "--resume"]
-        command += ["--population=32", "--seed=1", f"--checkpoint={scratch}/run.h5"]
-        for limit in 1, 1 + generations:
-            result = json.loads(subprocess.check_output([*command, f"--generations={limit}"]))
-    doctor = json.loads(subprocess.check_output([*launcher(2), US, "doctor", "--json"]))
-    spent = [result["time_spent"][what] / generations for what in ("search", "exchange", "waiting")]
-    row = [f"{1000 * seconds:.1f} ms" for seconds in (*spent, doctor["allreduce_seconds"])]
-    remark = f"One generation of {LARGE}, on two ranks of 16 antibodies."
-    return Table(["Search", "Exchange", "Waiting", "An allreduce alone"], [row], remark)

@@ -1,4 +1,4 @@
-"""How long large files take to load, and what hostile ones cost to refuse."""
+"""Large inputs: a million cities, a sparse graph, and the time to load or refuse a file."""
 
 import gzip
 import json
@@ -9,12 +9,18 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial import KDTree
 
-from hpc.benchmarks.runner import US, Runner, timed
+from hpc.benchmarks.runner import US, Run, Runner, timed
 from hpc.benchmarks.table import Table
 
 NEAREST = 9
 """With the edges back, that gives a mean degree of about 10."""
 HEAD = "DIMENSION: {}\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n"
+
+
+def million(runner: Runner) -> Table:
+    outcome = runner(Run("uniform:1000000", 1, 300, 2))
+    row = [outcome.length, f"{outcome.megabytes:.0f} MB"]
+    return Table(["A million cities, two ranks, 300 s", "Peak a rank"], [row])
 
 
 def sparse(runner: Runner) -> Table:
@@ -28,7 +34,7 @@ def sparse(runner: Runner) -> Table:
         path, result = Path(folder) / "input.csv", Path(folder) / "result"
         for name, table, header in ("Points", points, "x,y"), ("Edges", edges, "from,to,cost"):
             np.savetxt(path, table, "%.10g", ",", header=header, comments="")
-            flags = [limit, "--seed=1", "--json", *["--undirected"] * (table is edges)]
+            flags = [limit, "--seed=1", "--json", *(["--undirected"] if table is edges else [])]
             with result.open("w") as file:
                 wall, megabytes = timed([US, "solve", path, *flags], stdout=file)
             length = json.loads(result.read_text())["length"]

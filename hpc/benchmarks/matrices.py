@@ -1,16 +1,13 @@
-"""Costs with no geometry, beside LKH; the memory that a matrix takes; and small problems."""
+"""Costs with no geometry, beside LKH, and small problems."""
 
-import tempfile
 import time
-from pathlib import Path
 from statistics import fmean, median
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 import island_iaeda
-from hpc.benchmarks import generated
-from hpc.benchmarks.runner import US, Run, Runner, one_a_core, timed
+from hpc.benchmarks.runner import Run, Runner, one_a_core
 from hpc.benchmarks.side_by_side import EXIT_SECONDS
 from hpc.benchmarks.table import Table, mean_wall
 
@@ -35,28 +32,6 @@ def against_lkh(runner: Runner) -> Table:
         times = (f"{mean_wall(each):.1f} s" for each in (theirs, ours))
         rows.append([f"`{kind}`", *times, f"{fmean(excess):+.4f}%", f"{max(excess):+.4f}%"])
     return Table(["Instance", "LKH's time", "Ours", "Our mean excess", "At worst"], rows)
-
-
-def memory(runner: Runner) -> Table:
-    """The peak of a solve, less that of a tiny one, in bytes for each entry."""
-    cities = 30 if runner.smoke else 4000
-    matrix, rows = generated.KINDS["asymmetric"](np.random.RandomState(0), cities), []
-    with tempfile.TemporaryDirectory(dir=runner.folder) as name:
-        folder = Path(name)
-        np.save(folder / "tiny.npy", matrix[:20, :20])
-        np.save(folder / "whole.npy", matrix)
-        np.save(folder / "real.npy", matrix / 7)
-        np.savetxt(folder / "whole.csv", matrix, "%d", ",")
-        (folder / "whole.atsp").write_text(generated.as_tsplib("asymmetric", cities))
-
-        def peak(file: str) -> float:
-            flags = ["--generations=0", "--json", *["--matrix"] * file.endswith("csv")]
-            return timed([US, "solve", folder / file, *flags])[1]
-
-        base = peak("tiny.npy")
-        for file in "whole.npy", "real.npy", "whole.atsp", "whole.csv":
-            rows.append([f"`{file}`", f"{(peak(file) - base) * 1e6 / cities**2:.1f}"])
-    return Table([f"{cities:,} cities", "Bytes an entry"], rows)
 
 
 def in_a_loop(runner: Runner) -> Table:

@@ -21,7 +21,9 @@ def lkh(instance: Path, seconds: float, seed: int) -> list[int]:
     from elkai import _elkai
 
     parameters, text = LKH_PARAMETERS.format(seed=seed, seconds=seconds), instance.read_text()
-    return _elkai.solve_problem(FOR_COORDINATES * ("NODE_COORD" in text) + parameters, text)
+    if "NODE_COORD" in text:
+        parameters = FOR_COORDINATES + parameters
+    return _elkai.solve_problem(parameters, text)
 
 
 def fast_tsp(instance: Path, seconds: float, _seed: int) -> list[int]:

@@ -6,11 +6,9 @@ Each outcome is added to a file as it ends, and is never run again, so a benchma
 import dataclasses
 import functools
 import json
-import math
 import os
 import queue
 import re
-import signal
 import subprocess
 import sys
 import tempfile
@@ -27,7 +25,6 @@ import numpy as np
 
 from hpc.benchmarks import generated
 from island_iaeda import Problem, check, load
-from island_iaeda.immune.planning.sizing import usual_generations
 from island_iaeda.problem.known import best_known, gap_percent
 
 US = "island-iaeda"
@@ -45,7 +42,6 @@ class Run:
     ranks: int = 1
     flags: str = ""
     solver: str = US
-    interrupt_after: float | None = None
 
 
 @dataclass(frozen=True)
@@ -89,19 +85,6 @@ class Runner:
     def problem(self, instance: str) -> Problem:
         return _load(self.source(instance))
 
-    def in_one_launch(
-        self, script: str, instance: str, ranks: int, seeds: int, options: dict[str, Any]
-    ) -> Any:
-        """The JSON that a script of this folder prints, for runs too short to start one by one."""
-        if self.smoke:
-            instance, ranks, seeds, options = SMOKE_INSTANCE, 2, 2, {"generations": 3}
-        saved = self.folder / f"{script}-{instance}-{ranks}-{seeds}.json"
-        if not saved.exists():
-            program = [sys.executable, str(Path(__file__).with_name(f"{script}.py"))]
-            words = [self.source(instance), str(seeds), json.dumps(options)]
-            saved.write_bytes(subprocess.check_output([*launcher(ranks), *program, *words]))
-        return json.loads(saved.read_text())
-
     def simulated(
         self, run: Run, processes: int = 64, module: str = "hpc.simulate"
     ) -> dict[str, Any]:
@@ -141,7 +124,7 @@ class Runner:
     def _perform(self, run: Run) -> Outcome:
         with tempfile.TemporaryDirectory() as scratch:
             output = Path(scratch) / "best.tour"
-            wall, megabytes = timed(self._command(run, output), run.interrupt_after)
+            wall, megabytes = timed(self._command(run, output))
             problem = self.problem(run.instance)
             length = check(problem, output)
         gap = gap_percent(length, best_known(problem))
@@ -168,39 +151,24 @@ def _shortened(run: Run) -> Run:
     return Run(SMOKE_INSTANCE, 1, 0.1, min(run.ranks, 2), flags, run.solver)
 
 
-def one_epoch(population: int) -> int:
-    """Its generations, with the one that seeds it."""
-    return 1 + math.ceil(usual_generations(population))
-
-
 def launcher(ranks: int) -> list[str]:
     return [] if ranks == 1 else ["mpirun", "-n", str(ranks)]
 
 
 def timed(
     command: list[Any],
-    interrupt_after: float | None = None,
     code: int = 0,
     stdout: Any = subprocess.PIPE,
 ) -> tuple[float, float]:
     """Seconds and peak megabytes, by GNU time: a child of our own would inherit our peak."""
     with tempfile.NamedTemporaryFile("r") as peak:
-        if interrupt_after:
-            command = [
-                "timeout",
-                "--foreground",
-                "--preserve-status",
-                "-sINT",
-                interrupt_after,
-                *command,
-            ]
         command = ["time", "--quiet", "--format=%M", "--output", peak.name, *command]
         started = time.monotonic()
         done = subprocess.run(
             list(map(str, command)), stdout=stdout, stderr=subprocess.PIPE, text=True
         )
         wall = time.monotonic() - started
-        if done.returncode != (128 + signal.SIGINT if interrupt_after else code):
+        if done.returncode != code:
             raise RuntimeError(f"{done.args} exited {done.returncode}: {done.stderr}")
         return wall, int(peak.read()) * 1024 / 1e6
 

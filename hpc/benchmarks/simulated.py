@@ -12,7 +12,6 @@ from island_iaeda.problem.known import best_known
 
 SHARES = ("search", "exchange", "waiting")
 COLUMNS = "Instance Ranks Limit Over Population Set-up Search Exchange Waiting".split()  # noqa: SIM905
-SEEDS = (1, 2, 3)
 LIMITS = {16: 44, 64: 13.5}
 """By ranks: the work of two for 300 s at an efficiency of 90%, and 3 s to start."""
 
@@ -33,12 +32,9 @@ def agreement(runner: Runner) -> Table:
 
 
 def scaling(runner: Runner) -> Table:
-    rows: list[list[Any]] = []
-    for name in LARGE, "pla85900":
-        real = [runner(Run(name, seed, 300, 2)).length for seed in SEEDS]
-        rows.append([name, "2, real", "300 s", _over(runner, name, real), *[""] * 5])
-        rows += [_row(runner, name, ranks, limit, SEEDS) for ranks, limit in LIMITS.items()]
-    return Table(COLUMNS, rows, "The population and the times are of the first seed.")
+    real = _over(runner, LARGE, [runner(Run(LARGE, 1, 300, 2)).length])
+    rows = [_row(runner, LARGE, ranks, limit, [1]) for ranks, limit in LIMITS.items()]
+    return Table(COLUMNS, [[LARGE, "2, real", "300 s", real, *[""] * 5], *rows])
 
 
 def record(runner: Runner) -> Table:
@@ -52,16 +48,6 @@ def _row(runner: Runner, name: str, ranks: int, limit: float, seeds: Sequence[in
     over, first = _over(runner, name, [each["length"] for each in results]), results[0]
     figures = first["population"], *_seconds(first, ("set_up", *SHARES))
     return [name, f"{ranks}, simulated", f"{limit} s", over, *figures]
-
-
-def set_up(runner: Runner) -> Table:
-    """Up to the main loop, by when each island has seeded its memory cell."""
-    rows = []
-    for name, processes in (LARGE, 64), ("uniform:1000000", 16):
-        result = runner.simulated(Run(name, 1, None, 64, "--generations 0"), processes)
-        peak = f"{result['simulated']['peak_megabytes']} MB"
-        rows.append([name, processes, *_seconds(result, ("set_up",)), peak])
-    return Table(["64 simulated ranks", "Processes", "Set-up", "Peak a process"], rows)
 
 
 def _over(runner: Runner, name: str, lengths: list[float]) -> str:

@@ -36,7 +36,7 @@ _KEEP_FREED_MEMORY = {-1: 2**31 - 1, -3: 2**25}
 @click.option("--processes", type=click.IntRange(1), help="Fewer than the ranks, to save memory.")
 @click.argument("words", metavar="solve|resume|merge ...", nargs=-1, required=True)
 def main(ranks: int, processes: int | None, words: tuple[str, ...]) -> None:
-    """Print the command's JSON, with simulated times. See docs/benchmarks.md for the method."""
+    """Print the command's JSON, with simulated times. See docs/clusters.md for the method."""
     processes = min(processes or ranks, ranks)
     if words[0] not in ("solve", "resume", "merge"):
         raise click.UsageError("Only solve, resume and merge can be simulated.")

@@ -24,7 +24,9 @@ class Record(NamedTuple):
 def to_record(problem: Problem, purpose: str) -> Record:
     """Of the fields whose role includes the purpose, which is "is_saved" or "is_sent"."""
     names = (each.name for each in dataclasses.fields(problem) if each.metadata.get(purpose))
-    values: dict[str, Any] = {name: getattr(problem, name) for name in names} | {"metric": problem.metric.name}
+    values: dict[str, Any] = {name: getattr(problem, name) for name in names} | {
+        "metric": problem.metric.name
+    }
     if rows := values.pop("source_rows", None):
         values |= rows._asdict()
         values["sheet"] = values.pop("text")
@@ -40,7 +42,9 @@ def to_record(problem: Problem, purpose: str) -> Record:
 
 
 def from_record(record: Record) -> Problem:
-    values: dict[str, Any] = record.facts | record.arrays | {"metric": Metric[record.facts["metric"]]}
+    values: dict[str, Any] = (
+        record.facts | record.arrays | {"metric": Metric[record.facts["metric"]]}
+    )
     for name in values.keys() & _LONG_TEXTS:
         values[name] = values[name].tobytes().decode()
     if "sheet" in values:

@@ -1,9 +1,12 @@
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
+from scipy.stats import ttest_rel
 
 from hpc.benchmarks.__main__ import SUITES
+from hpc.benchmarks.gate import change
 from hpc.benchmarks.runner import Run, Runner
 from tests.support import BIN, ROOT, need, run, write_points
 
@@ -13,11 +16,14 @@ def test_every_suite_makes_its_table(published):
     for peer in "elkai", "fast_tsp":
         pytest.importorskip(peer, reason="the benchmark extra is not installed")
     env = {"PYTHONPATH": str(ROOT), "PATH": f"{BIN}:{os.environ['PATH']}"}
-    done = run(published("eil51").parent, "--smoke", program=["-m", "hpc.benchmarks"], env=env)
+    done = run(
+        published("eil51").parent, *SUITES, "--smoke", program=["-m", "hpc.benchmarks"], env=env
+    )
     assert done.returncode == 0, done.stderr
-    sections = Path("benchmark-results/smoke/results.md").read_text().split("## ")[1:]
-    assert [section.split()[0] for section in sections] == list(SUITES)
-    assert all(section.count("\n|") >= 3 for section in sections)
+    for suite, tables in SUITES.items():
+        assert Path(f"benchmark-results/smoke/{suite}.md").read_text().count("\n| ---") == len(
+            tables
+        )
     assert Path("benchmark-results/smoke/gap-against-time.png").exists()
 
 
@@ -32,3 +38,22 @@ def test_a_simulated_run_that_misreports_its_length_is_refused_and_not_kept():
     with pytest.raises(RuntimeError, match="reported 13, but its tour measures 14"):
         runner.simulated(Run("box", 1), module="misreport")
     assert not list(runner.folder.glob("simulated-*"))
+
+
+@pytest.mark.parametrize("shift", [-0.02, 0, 0.001, 0.02])
+def test_the_gate_calls_a_change_beyond_noise_just_when_a_paired_t_test_does(shift):
+    random = np.random.default_rng(1)
+    for _ in range(50):
+        pairs = 1000 * np.exp(random.normal([0, shift], 0.01, (6, 2)))
+        chance = ttest_rel(*np.log(pairs).T).pvalue
+        assert change(pairs, 0.05).is_beyond_noise == (chance < 0.05)
+    assert not change(np.full((6, 2), 7.0), 0.05).is_beyond_noise
+
+
+def test_the_gate_compares_the_working_tree_with_a_commit():
+    need("git")
+    if not (ROOT / ".git").exists():
+        pytest.skip("this copy is no clone")
+    words = "HEAD", "--kind", "the paper's"
+    done = run(*words, program=["-m", "hpc.benchmarks.gate"], env={"PYTHONPATH": str(ROOT)})
+    assert "| the paper's | 6 of 6 | +0% (noise) |" in done.stdout, done.stderr

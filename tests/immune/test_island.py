@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from island_iaeda import InputError, Problem, check, load, solve
-from island_iaeda.algorithm import Budget, Exchange
+from island_iaeda.algorithm import Brief, Budget, Exchange
 from island_iaeda.immune.island import ImmuneIsland
 from island_iaeda.immune.operators.effort import Costs, effort_at, kind_of_costs
 from island_iaeda.immune.planning import sizing
@@ -15,7 +15,10 @@ from island_iaeda.immune.population.apoptosis import duplicates
 from island_iaeda.immune.population.memory_cell import MemoryCell
 from island_iaeda.model.changes import difference
 from island_iaeda.options.table import Limits, Settings
+from island_iaeda.problem.canonical import Canonical
+from island_iaeda.problem.graph import lay_out
 from island_iaeda.problem.metrics import Metric
+from island_iaeda.problem.space import Space
 from tests.support import (
     counted_by_hand,
     euclidean_length,
@@ -26,15 +29,19 @@ from tests.support import (
 )
 
 
+def island_on(instance, settings, budget, **brief):
+    canonical = Canonical(load(instance))
+    space = Space(canonical, lay_out(canonical))
+    return space.graph, ImmuneIsland(Brief(space, settings, budget, **brief), 0)
+
+
 def new_island(instance, **settings):
-    problem = load(instance)
-    graph = graph_of(problem)
     budget = Budget(Limits(generations=10**6), islands=1, memory=2**30)
-    return graph, ImmuneIsland(graph, Settings(seed=1, **settings), budget, 0)
+    return island_on(instance, Settings(seed=1, **settings), budget)
 
 
 def step(island, seconds=0.0):
-    island.plan_step(island.report()[None], seconds)
+    island.plan_step(np.array([island.report()]), seconds)
     exchange = island.evolve()
     if exchange is Exchange.ELITES:
         island.accept_elite(island.elite().copy())
@@ -44,14 +51,15 @@ def step(island, seconds=0.0):
 
 
 def test_a_rushed_island_keeps_its_shortest_antibodies_and_their_counts():
-    graph = graph_of(load("uniform:400"))
-    island = ImmuneIsland(graph, Settings(seed=1), Budget(Limits(1), 1, 2**30), 0)
+    graph, island = island_on("uniform:400", Settings(seed=1), Budget(Limits(1), 1, 2**30))
     while island.generation < 2:
         step(island)
     while island.generation < 3:
         step(island, 0.05)
     planned, shortest, longest = island.report()[:3]
-    island.plan_step(island.report()[None], 0.1)  # each generation took a twentieth of the limit
+    island.plan_step(
+        np.array([island.report()]), 0.1
+    )  # each generation took a twentieth of the limit
     island.learn(island.counts())
     state, kept = island.state(), island.report()
     antibodies = unpacked_by_hand(graph.neighbours, state.per_antibody["packed_antibodies"])
@@ -73,7 +81,7 @@ def test_tours_lengths_and_counts_stay_true_through_every_operator(instance):
             antibodies = np.array(unpacked_by_hand(graph.neighbours, packed))
             assert (np.sort(antibodies) == np.arange(antibodies.shape[1])).all()
             lengths = [euclidean_length(graph.distances.points, tour) for tour in antibodies]
-            assert island.report()[:3].tolist() == [8, min(lengths), max(lengths)]
+            assert list(island.report()[:3]) == [8, min(lengths), max(lengths)]
             assert np.array_equal(counts, counted_by_hand(graph.neighbours, antibodies))
         bests.append(island.best_length)
     assert bests == sorted(bests, reverse=True)
@@ -99,7 +107,7 @@ def test_the_memory_cell_is_kicked_for_an_early_stop_unless_the_run_is_brief(
 ):
     budget = Budget(Limits(time_limit=limit), islands=1, memory=2**30)
     settings = Settings(seed=1, population=population)
-    island = ImmuneIsland(graph_of(load("uniform:3000")), settings, budget, 0)
+    _, island = island_on("uniform:3000", settings, budget)
     before = island.state().private["packed_memory_cell"].copy()
     step(island)
     assert np.array_equal(island.state().private["packed_memory_cell"], before) != kicked
@@ -140,10 +148,11 @@ def test_a_population_that_cannot_fit_in_memory_is_refused():
 
 @pytest.mark.parametrize("time_limit", [None, 3600])
 def test_short_memory_is_fitted_under_a_time_limit_and_else_is_warned_of(time_limit):
-    graph, warnings, sizes = graph_of(load("uniform:2000")), [], []
+    warnings, sizes = [], []
     for memory in 2**30, 10**6:
-        budget = Budget(Limits(time_limit), 1, memory, warnings.append)
-        step(island := ImmuneIsland(graph, Settings(seed=1), budget, 0))
+        budget = Budget(Limits(time_limit), 1, memory)
+        _, island = island_on("uniform:2000", Settings(seed=1), budget, warn=warnings.append)
+        step(island)
         sizes.append(island.population)
     assert sizes == ([100, 38] if time_limit else [150, 150])
     assert ["too little for 150 antibodies" in text for text in warnings] == [True] * (
@@ -220,18 +229,18 @@ def test_regions_shorten_every_kind_of_tour_and_keep_it_valid(kind):
 
 @pytest.mark.usefixtures("small_regions")
 def test_a_longer_limit_goes_on_after_the_last_moments_were_spent_on_kicks():
-    graph, settings = graph_of(load("uniform:900")), Settings(seed=1, population=8)
+    instance, settings = "uniform:900", Settings(seed=1, population=8)
     short, long = (Budget(Limits(time_limit=limit), 1, 2**30) for limit in (100, 1000))
-    island = ImmuneIsland(graph, settings, short, 0)
+    _, island = island_on(instance, settings, short)
     while "region 3 of 3: merging" not in island.activity().phase:
-        island.plan_step(island.report()[None], island.generation / 100)
+        island.plan_step(np.array([island.report()]), island.generation / 100)
         if island.evolve() is Exchange.ELITES and "region 3" not in island.activity().phase:
             island.accept_elite(island.elite().copy())
     island.accept_elite(island.elite().copy())
-    island.plan_step(island.report()[None], 100.0)
+    island.plan_step(np.array([island.report()]), 100.0)
     assert island.evolve() is Exchange.NONE and "kicking" in island.activity().phase
 
-    resumed = ImmuneIsland(graph, settings, long, 0)
+    _, resumed = island_on(instance, settings, long)
     resumed.restore(island.state(), None)
     while not step(resumed):
         pass

@@ -5,6 +5,7 @@ from pathlib import Path
 from tests.support import run
 
 FOLDER = "from island_iaeda.jit import cache; print(cache.cache_folder())"
+COMPILE = "from island_iaeda.jit import ahead; ahead.load_kernels(['model.pbil'])"
 
 
 def folder(then="", **env):
@@ -25,5 +26,5 @@ def test_compiling_prunes_the_folders_that_are_long_unused_and_no_others():
     for each in used, unused, foreign:
         os.utime(each, (time.time() - 40 * 86400,) * 2)
     folder(NUMBA_CPU_NAME="generic")
-    own = folder(then="with cache.filling('ia-eda'): pass")
+    own = folder(then=COMPILE)
     assert set(own.parent.iterdir()) == {own, used, foreign} and not unused.exists()

@@ -14,7 +14,7 @@ from island_iaeda.immune.planning.epoch import Epoch
 from island_iaeda.immune.planning.history import History
 from island_iaeda.immune.planning.phases import Phase, Report, Schedule
 from island_iaeda.immune.planning.plans import Plan, next_plan
-from island_iaeda.immune.planning.sizing import Sizing
+from island_iaeda.immune.planning.sizing import Aim, Sizing
 from island_iaeda.immune.planning.speed import guess_speed
 from island_iaeda.options.table import Limits
 from tests.support import ROOT
@@ -123,7 +123,7 @@ def test_with_no_time_limit_neither_memory_nor_speed_changes_a_plan(limits):
 
 @pytest.mark.parametrize(("longest", "ends"), [(10**9, True), (10**6, False)])
 def test_a_run_with_no_allowed_tour_yet_has_not_converged(longest, ends):
-    sizing = Sizing(126, True, None, Budget(Limits(3600), 1, 2**30, longest=longest))
+    sizing = Sizing(126, True, None, Budget(Limits(3600), 1, 2**30), aim=Aim(longest))
     assert History(seeded=5000, best=10**7, confirmations=9).has_converged(sizing, 100) == ends
 
 
