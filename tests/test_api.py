@@ -145,9 +145,9 @@ def test_islands_on_a_communicator_all_get_the_same_result():
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"time_limit": "soon"}, "time limit"),
-        ({"time_limit": 0}, "time limit"),
-        ({"time_limit": float("nan")}, "time limit"),
+        ({"time_limit": "soon"}, "time-limit"),
+        ({"time_limit": 0}, "time-limit"),
+        ({"time_limit": float("nan")}, "time-limit"),
         ({"generations": -1}, "generations"),
         ({"target": float("nan")}, "target"),
         ({"target": 10**400}, "target"),
@@ -186,7 +186,7 @@ def test_the_instance_is_never_overwritten():
     ],
 )
 def test_times_are_read_in_their_units(text, value):
-    assert seconds(text, "it") == value
+    assert seconds(text) == value
 
 
 def test_the_public_names_are_these():

@@ -8,7 +8,7 @@ FIRST_NEIGHBOUR = [
     "-c",
     "import island_iaeda; from island_iaeda.problem.graph import lay_out;"
     "from island_iaeda.problem.canonical import Canonical;"
-    "print(lay_out(Canonical(island_iaeda.load('uniform:30'))).neighbours[0, 0])",
+    "print(lay_out(Canonical(island_iaeda.load('uniform:40'))).neighbours[0, 0])",
 ]
 
 
@@ -53,4 +53,5 @@ def test_an_edit_recompiles_the_kernels_that_depend_on_it_and_no_others(wheel):
     after = run(program=FIRST_NEIGHBOUR, env=wheel).stdout.splitlines()[-1]
     assert int(after) > int(before)
     again = {path.name.partition("-")[0] for path in cached_kernels("cache").keys() - compiled}
-    assert again and all("candidates" in name for name in again) and len(again) < len(compiled)
+    assert again and all("candidates" in name for name in again)
+    assert any("kd_tree" in path.name for path in compiled)

@@ -13,7 +13,6 @@ FIRST_TRY = (
 """Enough to solve most problems of up to a hundred cities."""
 POPULATION = (
     *FIRST_TRY,
-    "problem.delaunay",
     *("exact.ascent", "exact.sparse_tree"),
     *("immune.operators.maturation", "immune.operators.exact_recombination"),
     "immune.tours.packing",

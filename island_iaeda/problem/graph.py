@@ -23,7 +23,10 @@ from island_iaeda.problem.candidates import (
 from island_iaeda.problem.canonical import Canonical
 from island_iaeda.problem.metrics import WRONG_WAY, Distances, Metric, distance
 
-GRAPH_KERNELS = ("problem.candidates", "problem.graph", "problem.kd_tree", "problem.metrics")
+GRAPH_KERNELS = (
+    *("problem.candidates", "problem.delaunay", "problem.graph"),
+    *("problem.kd_tree", "problem.metrics"),
+)
 """The modules whose kernels it takes to build a graph."""
 UNREMOVABLE = -(2**60)
 """What removing a fixed edge saves: no gain outweighs it, and a few of them do not overflow."""

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from island_iaeda import InputError, check, load, read_config
 from island_iaeda.job import plan
-from island_iaeda.options.kinds import seconds
+from island_iaeda.options.kinds import Duration
 from island_iaeda.problem.canonical import Canonical
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning", "error::RuntimeWarning")
@@ -155,4 +155,4 @@ def test_a_config_file(content):
 @given(mangled(b"1.5e2m", b"1:30:00"))
 def test_a_time(content):
     with contextlib.suppress(InputError):
-        assert 0 < seconds(content.decode(errors="replace"), "it") < math.inf
+        assert 0 < Duration("T").checked("it", content.decode(errors="replace")) < math.inf

@@ -41,7 +41,7 @@ def test_edges_give_the_tour_that_their_matrix_gives(sparse, one_way, ends):
     graph = nearest_graph(30, one_way)
     options = {"fixed_edges": [(int(graph.row[0]), int(graph.col[0]))], **ends}
     as_edges, as_matrix = sparse(graph, **options), load(graph, **options)
-    assert (as_edges.metric, as_edges.asymmetric) == (Metric.SPARSE, one_way)
+    assert (as_edges.metric, as_edges.traits.is_directed) == (Metric.SPARSE, one_way)
     result = solve(as_edges, seed=1, population=20, generations=60)
     assert result.length == check(as_matrix, result.tour) == solve(as_matrix, seed=1).length
     assert as_edges.tour_length(range(30)) == math.inf

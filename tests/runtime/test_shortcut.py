@@ -25,7 +25,7 @@ def test_the_result_is_that_of_a_run_that_is_watched(kind, cities, seed):
 
 
 def test_it_sets_up_no_islands(monkeypatch):
-    monkeypatch.delattr(run, "Archipelago")
+    monkeypatch.delattr(run, "Run")
     assert solve(np.random.default_rng(0).random((12, 2)), time_limit=60).proven_optimal
 
 
