@@ -36,18 +36,18 @@ def _epoch(population: int, generations: int, **more: Any) -> dict[str, Any]:
 
 
 KINDS = {
-    "uniform": Kind("uniform:5000", _epoch(16, 40)),
-    "clustered, 4 islands": Kind("clustered:5000", _epoch(16, 40, islands=4)),
-    "art": Kind("stipple:10000", _epoch(10, 35)),
-    "map, open path": Kind("flight:6000", _epoch(12, 35), {"open": True}),
-    "board": Kind("grid:8000", _epoch(12, 35)),
+    "uniform": Kind("uniform:5000", _epoch(40, 55)),
+    "clustered, 4 islands": Kind("clustered:5000", _epoch(40, 55, islands=4)),
+    "art": Kind("stipple:10000", _epoch(24, 45)),
+    "map, open path": Kind("flight:6000", _epoch(30, 50), {"open": True}),
+    "board": Kind("grid:8000", _epoch(30, 50)),
     "large, in regions": Kind("uniform:210000", _epoch(2, 3)),
-    "roads": Kind("roads:700", _epoch(30, 45)),
-    "job families": Kind("families:500", _epoch(30, 45)),
-    "flow shop": Kind("flow-shop:400", _epoch(30, 45)),
-    "random symmetric": Kind("symmetric:1000", _epoch(30, 45)),
-    "small, to convergence": Kind("uniform:400", {}),
-    "the paper's": Kind("uniform:150", {"algorithm": "ia-ripbil", "generations": 1500}),
+    "roads": Kind("roads:700", _epoch(80, 70)),
+    "job families": Kind("families:500", _epoch(80, 70)),
+    "flow shop": Kind("flow-shop:400", _epoch(80, 70)),
+    "random symmetric": Kind("symmetric:1000", _epoch(80, 70)),
+    "small, to convergence": Kind("uniform:600", {}),
+    "the paper's": Kind("uniform:150", {"algorithm": "ia-ripbil", "generations": 4000}),
 }
 SEEDS = 6
 CHANCE = 0.05

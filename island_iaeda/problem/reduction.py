@@ -83,7 +83,8 @@ def _split(costs: Array, size: Any) -> tuple[Floats, Array]:
     """The nearest multiples of a size, and what is left over. `fmod` is exact."""
     rest = np.fmod(costs, size)
     rest = np.where(abs(rest) > size / 2, rest - np.sign(rest) * size, rest)
-    return np.rint((costs - rest) / size), rest
+    with np.errstate(over="ignore"):  # a size so tiny is then found to be no penalty
+        return np.rint((costs - rest) / size), rest
 
 
 def find_penalties(parts: Callable[[], Iterable[Array]], edges: int) -> tuple[Penalty, ...]:

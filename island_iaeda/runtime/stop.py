@@ -3,8 +3,6 @@
 import time
 from dataclasses import dataclass
 
-import numpy as np
-
 from island_iaeda import deadline
 from island_iaeda.algorithm import Island
 from island_iaeda.arrays import Longs
@@ -67,15 +65,15 @@ class Stop:
         times = self.clock.invocation(), self.clock.seconds(), world.stalled_seconds
         ours = *(round(MICROSECONDS * each) for each in times), self.stop_flag.request
         rows = archipelago.allgather(lambda island: (*ours, island.best_length, *island.report()))
-        own_columns, reports = np.hsplit(rows, [len(ours) + 1])
-        invocations, seconds, stalls, requests, lengths = own_columns.T
+        invocations, seconds, stalls, requests, lengths = rows.T[: len(ours) + 1]
+        invocation, counted = invocations.item(0), seconds.item(0) - max(stalls.tolist())
         return RunState(
-            invocation=int(invocations[0]) / MICROSECONDS,
-            seconds=int(seconds[0] - stalls.max()) / MICROSECONDS,
-            request=Request(int(requests.max())),
-            length=int(lengths.min()),
+            invocation=invocation / MICROSECONDS,
+            seconds=counted / MICROSECONDS,
+            request=Request(max(requests.tolist())),
+            length=min(lengths.tolist()),
             lengths=lengths,
-            reports=reports,
+            reports=rows[:, len(ours) + 1 :],
         )
 
     def end_of_search(self, island: Island, run_state: RunState) -> str | None:
