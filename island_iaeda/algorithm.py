@@ -37,6 +37,7 @@ class Brief(NamedTuple):
     budget: Budget
     warn: Warn = lambda _text: None
     merges: bool = False  # whether the run ends once the user's tours are recombined
+    serves_a_proof: bool = False  # whether a prover waits for a good tour, and then takes most time
     resumes: bool = False  # whether `restore` follows, so that a new island need seed nothing
     variant: Any = None  # the user's own variant of the paper's algorithm
     operator: Callable[..., Any] | None = None  # the user's own operator
@@ -87,6 +88,10 @@ class Island(Protocol):
     @property
     def proven(self) -> bool:
         """Whether the search itself has shown that no tour costs less than the best of all."""
+
+    @property
+    def is_ripe(self) -> bool:
+        """Whether its tour is good enough to start a proof from. All islands must agree."""
 
     @property
     def best_length(self) -> int: ...

@@ -2,13 +2,16 @@
 
 import dataclasses
 import functools
+import math
 import os
 import warnings
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
+from island_iaeda.certificates.checker import verify
 from island_iaeda.errors import InputError, IslandError
+from island_iaeda.formats.graphs import dense
 from island_iaeda.formats.instances import Instance, read_instance
 from island_iaeda.formats.tours.reading import TourLike, read_walk
 from island_iaeda.job import Job, PathLike, plan
@@ -103,8 +106,8 @@ def solve_many(
     from island_iaeda.batch.batch import entries_of, solve_in_memory
 
     stop_flag, job = StopFlag(leave=_interrupt), plan(**options)
-    if job.output or job.checkpoint or job.initial_tour:
-        raise InputError("solve_many takes no output, checkpoint or initial_tour")
+    if job.output or job.checkpoint or job.certificate or job.initial_tour:
+        raise InputError("solve_many takes no output, checkpoint, certificate or initial_tour")
     if ranks not in (None, 1):  # a generator cannot be handed over
         problems = cast(Any, entries_of(problems, job, _warn))
     work = functools.partial(solve_in_memory, problems)
@@ -144,10 +147,10 @@ def bound(
     comm: "Intracomm | None" = None,
     **options: Any,
 ) -> Bound:
-    """Find a length that no tour is shorter than: the Held-Karp bound.
+    """Find a length that no tour is shorter than.
 
-    It ends when the bound has converged, at the time limit, or on Ctrl-C. The ranks of `comm` share
-    the work, as in `solve`.
+    With no time limit, that is the Held-Karp bound. With one, branch and cut raises it until then,
+    or until it is the optimum. The ranks of `comm` share the work, as in `solve`.
     """
     check_keywords(options, *INPUTS)
     clock, stop_flag = Clock(), StopFlag(leave=_interrupt)
@@ -157,13 +160,28 @@ def bound(
 
 
 @lists_options(*INPUTS)
-def check(problem: Instance, tour: TourLike, **options: Any) -> float:
-    """The length of a tour, given as a file or as cities from 0. InputError if it is not valid."""
-    problem = load(problem, **options)
-    cities = read_walk(problem, tour)
-    if steps := forbidden_steps(problem, cities):
-        raise InputError(f"the tour takes forbidden edges: {steps}")
-    return problem.walk_length(cities)
+def check(
+    problem: Instance,
+    tour: TourLike | None = None,
+    *,
+    certificate: PathLike | None = None,
+    **options: Any,
+) -> float:
+    """The length of a tour, given as a file or as cities from 0. InputError if it is not valid.
+
+    certificate: Also verify that this file proves the tour optimal. With no tour, it must prove
+        that there is none, and the length is inf.
+    """
+    problem, walk = load(problem, **options), None
+    if tour is not None:
+        walk = read_walk(problem, tour)
+        if steps := forbidden_steps(problem, walk):
+            raise InputError(f"the tour takes forbidden edges: {steps}")
+    elif certificate is None:
+        raise InputError("check needs a tour, or a certificate that there is none")
+    if certificate is not None:
+        verify(dense(problem, "a certificate"), walk, Path(certificate))
+    return math.inf if walk is None else problem.walk_length(walk)
 
 
 @lists_options(*INPUTS)

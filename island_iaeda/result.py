@@ -40,6 +40,7 @@ class Result:
     lower_bound: float | None = None  # no tour is shorter; None unless asked for, or solved exactly
     proven_gap_percent: float | None = None
     proven_optimal: bool = False
+    nodes: int | None = None  # of the branch-and-cut tree that were explored, if there was one
     # Rows of generation, seconds and best length, thinned on a log scale:
     history: Floats = field(repr=False, default_factory=lambda: np.empty((0, 3)))
     walk: Ints | None = field(repr=False, default=None)  # with `revisit`: every city passed

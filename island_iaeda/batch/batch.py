@@ -91,7 +91,13 @@ def run_batch(
 
 def _options_of(job: Job) -> dict[str, Any]:
     """Those that were given, as the folder's first run has stored them."""
-    given = {**job.chosen, **dataclasses.asdict(job.limits), **job.inputs, "bound": job.bound}
+    given = {
+        **job.chosen,
+        **dataclasses.asdict(job.limits),
+        **job.inputs,
+        "bound": job.bound,
+        "exact": job.exact,
+    }
     kept = {name: v for name, v in given.items() if v is not None and v is not False and v != ()}
     return kept | ({"lon_first": True} if given.get("lat_first") is False else {})
 

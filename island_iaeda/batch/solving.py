@@ -17,6 +17,7 @@ from island_iaeda.algorithms import DEFAULT_ALGORITHM
 from island_iaeda.arrays import Array, clip
 from island_iaeda.batch.sources import Entry
 from island_iaeda.errors import InputError, IslandError
+from island_iaeda.exact.prover import Goal, kernels_for
 from island_iaeda.farm.dispatch import dispatch
 from island_iaeda.farm.tasks import Serving, checkpoint_in, forget_checkpoint, run_task
 from island_iaeda.formats.batches import Line
@@ -116,6 +117,8 @@ class Solver:
         """Collective. Only rank 0 takes the keys and entries, reads files, and calls back."""
         algorithm = self._job.chosen.get("algorithm", DEFAULT_ALGORITHM)
         kernels = algorithm_named(algorithm).kernels(None)
+        if self._job.exact:
+            kernels = (*kernels, *kernels_for(Goal.PROOF))
         WarmUp(world, observer, self._stop_flag).compile_together(kernels)
         self._job = dataclasses.replace(self._job, runs_on_host=world.ranks_on_this_host())
 

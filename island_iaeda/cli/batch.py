@@ -21,7 +21,7 @@ from island_iaeda.printable import printable
 @click.option(
     "--results", metavar="DIR", type=Path, required=True, help="Gets the table and tours."
 )
-@options.flags(Limits, "bound", "seed", "population", "algorithm")
+@options.flags(Limits, "bound", "exact", "seed", "population", "algorithm")
 @options.ranks
 @config
 @options.quiet
@@ -52,7 +52,7 @@ def batch(
                     click.echo("\n".join(map(printable, lines)))
             return FINISHED
         ending = run_batch(list(inputs), job, results, world, observer, invocation.stop_flag)
-    stopped = " It was stopped, and the same command continues." * bool(ending.request)
+    stopped = " It was stopped, and the same command continues." if ending.request else ""
     click.echo(printable(f"{ending.solved} solved. See {results / 'results.csv'}.{stopped}"))
     if ending.failed and not ending.request:
         raise InputError(f"{ending.failed} could not be solved. Their rows say why.")

@@ -18,14 +18,16 @@ from island_iaeda.reports.progress import format_bound
 
 @click.command()
 @click.argument("instance")
-@options.option("--time-limit", "T", "Stop with the best bound so far: 300, 20m, 12h.")
+@options.option(
+    "--time-limit", "T", "Go on past Held-Karp, by branch and cut, for at most: 300, 20m, 12h."
+)
 @options.ranks
 @options.as_json
 @options.quiet
 @options.flags(*INPUTS)
 @click.pass_obj
 def bound(invocation: Invocation, instance: str, as_json: bool, quiet: bool, **given: Any) -> int:
-    """Print a length that no tour of INSTANCE is shorter than: the Held-Karp bound."""
+    """Print a length that no tour of INSTANCE is shorter than. With no limit, it is Held-Karp's."""
     from island_iaeda.runtime.run import raise_bound  # imports numba, which is slow
     from island_iaeda.runtime.stop import Clock
 

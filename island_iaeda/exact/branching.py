@@ -81,11 +81,12 @@ def branch_and_bound(
         ),
     )
     return Outcome(
-        int(figures[UPPER]), _walk(best_edges) if figures[UPPER] < upper else None, proven
+        int(figures[UPPER]), tour_of_edges(best_edges) if figures[UPPER] < upper else None, proven
     )
 
 
-def _walk(edges: Array) -> Ints:
+def tour_of_edges(edges: Array) -> Ints:
+    """Every node must have two of them. If they make several cycles, node 0's is repeated."""
     ends = edges.ravel()
     links = ends[np.argsort(ends, kind="stable") ^ 1].reshape(-1, 2).tolist()
     tour = [0, links[0][0]]

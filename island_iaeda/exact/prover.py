@@ -1,7 +1,9 @@
 """What raises a run's lower bound. It takes turns with the islands, and trades tours."""
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+import math
+from collections.abc import Callable
+from enum import IntEnum
+from typing import IO, NamedTuple
 
 from island_iaeda.arrays import Ints
 from island_iaeda.exact.branching import MOST_NODES, branch_and_bound
@@ -11,15 +13,33 @@ from island_iaeda.problem.graph import Graph
 from island_iaeda.problem.record import Record
 from island_iaeda.system.mpi import Communicator
 
+HELD_KARP_KERNELS = ("exact.ascent", "exact.branching", "exact.one_tree", "exact.sparse_tree")
+TREE_KERNELS = (
+    *("exact.cutting.mod_two", "exact.cutting.parities", "exact.cutting.recipes"),
+    *("exact.cutting.rows", "exact.cutting.shapes", "exact.cutting.subtours"),
+    *("exact.cutting.support", "exact.tree.all_pairs"),
+)
 BRANCHING_WORK = 300_000_000
 """For closing the gap on a small problem, in one step of under a second."""
 
 
-class Incumbent(NamedTuple):
+class Goal(IntEnum):
+    """How much a run is to prove. A checkpoint has these numbers."""
+
+    NOTHING = 0
+    HELD_KARP = 1
+    BOUND = 2  # with one short try to close the gap
+    GAP = 3  # as good a bound as the limits allow
+    PROOF = 4
+    CERTIFICATE = 5
+
+
+class Best(NamedTuple):
     """The best tour of the search, in the graph's numbering."""
 
     cost: int
     tour: Callable[[], Ints]  # a collective call
+    is_ripe: bool  # whether the search has had the time for a good tour
 
 
 class Prover:
@@ -28,12 +48,16 @@ class Prover:
     Every rank has one. They agree on all that is public here, and `step` is collective.
     """
 
-    kernels: Sequence[str] = ()  # the modules whose kernels it calls
     cost = NO_BOUND  # no tour costs less
+    lower_bound = -math.inf  # a bound that it has found in the user's own units
+    optimum: Ints | None = None  # a tour of the user's cities that it has proven in those units
+    open_nodes: int | None = None
+    explored_nodes: int | None = None
     finished = True
+    is_open_ended = False  # whether its work has come to a stage that may take any time
     holds_up_search = False  # whether the islands should wait for its next step
 
-    def step(self, best: Incumbent) -> Ints | None:
+    def step(self, best: Best) -> Ints | None:
         """Work for a fraction of a second. Returns a shorter tour, if it has found one."""
         return None
 
@@ -41,11 +65,13 @@ class Prover:
         """What a checkpoint keeps, and the constructor takes back. Only rank 0's counts."""
         return None
 
+    def write_certificate(self, file: IO[bytes]) -> None:
+        """Only rank 0 can, and only once a prover with that goal has an optimum."""
+        raise NotImplementedError
+
 
 class HeldKarpProver(Prover):
     """It raises the Held-Karp bound. The search waits for the first, so that any stop has one."""
-
-    kernels = ("exact.ascent", "exact.branching", "exact.one_tree", "exact.sparse_tree")
 
     def __init__(self, graph: Graph, world: Communicator, saved: Record | None) -> None:
         state = None
@@ -54,7 +80,7 @@ class HeldKarpProver(Prover):
         self._graph, self._held_karp = graph, HeldKarp(graph, world, state)
         self._take_stock()
 
-    def step(self, best: Incumbent) -> Ints | None:
+    def step(self, best: Best) -> Ints | None:
         self._held_karp.step()
         self._take_stock()
         return None
@@ -75,7 +101,7 @@ class BranchingProver(HeldKarpProver):
         super()._take_stock()
         self.finished = False
 
-    def step(self, best: Incumbent) -> Ints | None:
+    def step(self, best: Best) -> Ints | None:
         if not self._held_karp.finished:
             return super().step(best)
         self.finished = True
@@ -85,3 +111,10 @@ class BranchingProver(HeldKarpProver):
         if is_proven:
             self.cost = least
         return shorter
+
+
+def kernels_for(goal: Goal) -> tuple[str, ...]:
+    """The modules whose kernels its prover calls."""
+    if goal is Goal.NOTHING:
+        return ()
+    return HELD_KARP_KERNELS if goal < Goal.GAP else HELD_KARP_KERNELS + TREE_KERNELS

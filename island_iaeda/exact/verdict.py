@@ -1,5 +1,6 @@
 """What a bound on the rounded costs proves about a tour, in the user's own numbers."""
 
+import math
 from functools import cached_property
 
 from island_iaeda.arrays import Ints
@@ -30,7 +31,19 @@ class Verdict:
     def accept(self, cost: int) -> None:
         """Take a cost that no tour is under."""
         if cost > self._cost:
-            self._cost, self.lower_bound = cost, self._units.lower_bound(cost)
+            self._cost = cost
+            self.accept_length(self._units.lower_bound(cost))
+
+    def accept_length(self, length: float) -> None:
+        """Take a length that no tour is under."""
+        if (
+            length > (-math.inf if self.lower_bound is None else self.lower_bound)
+            and not self.is_proven
+        ):
+            self.lower_bound = length
+
+    def accept_optimum(self, tour: Ints) -> None:
+        self._optimal, self.lower_bound = tour, self._space.problem.walk_length(tour)
 
     def gap_percent(self, length: float) -> float | None:
         return proven_gap_percent(length, self.lower_bound)
@@ -41,14 +54,9 @@ class Verdict:
 
     def settle(self, tour: Ints) -> Ints:
         """Try to prove the best tour optimal. That may find one which rounding had hidden."""
-        if self._optimal is None:
-            self._optimal = self._proven(tour)
-        if self._optimal is None:
-            return tour
-        length = self._space.problem.walk_length(self._optimal)
-        if self._units.is_whole or self.lower_bound is None or self.lower_bound > length:
-            self.lower_bound = length
-        return self._optimal
+        if self._optimal is None and (proven := self._proven(tour)) is not None:
+            self.accept_optimum(proven)
+        return tour if self._optimal is None else self._optimal
 
     def _proven(self, tour: Ints) -> Ints | None:
         if self._cost == NO_BOUND:

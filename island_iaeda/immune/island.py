@@ -64,7 +64,12 @@ class ImmuneIsland:
         self._number, self._random = number, new_random(settings.seed, number)
         cities, self._costs = len(graph.neighbours), kind_of_costs(graph)
         is_matrix, is_geometric = len(graph.distances.points) == 0, self._costs is Costs.GEOMETRIC
-        aim = Aim(brief.space.canonical.longest, settings.keeps_islands_apart, brief.merges)
+        aim = Aim(
+            brief.space.canonical.longest,
+            settings.keeps_islands_apart,
+            brief.merges,
+            brief.serves_a_proof,
+        )
         self._sizing = Sizing(cities, is_matrix, settings.population, budget, is_geometric, aim)
         self._sizing.require_room(settings.population or self._sizing.two_per_island, cities)
         self._estimate: float = first._estimate if first else _estimate(graph)
@@ -316,6 +321,12 @@ class ImmuneIsland:
     @property
     def proven(self) -> bool:
         return self._schedule.history.proof == Proof.FOUND
+
+    @property
+    def is_ripe(self) -> bool:
+        schedule = self._schedule
+        was_kicked = schedule.history.proof in (Proof.FAILED, Proof.FOUND)
+        return was_kicked or schedule.epoch.number > 1
 
     @property
     def best_length(self) -> int:

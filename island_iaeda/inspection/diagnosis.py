@@ -10,7 +10,7 @@ import numpy as np
 from island_iaeda.algorithm import algorithm_named
 from island_iaeda.algorithms import ALGORITHMS
 from island_iaeda.errors import IslandError
-from island_iaeda.exact.prover import HeldKarpProver
+from island_iaeda.exact.prover import Goal, kernels_for
 from island_iaeda.jit.cache import cache_folder
 from island_iaeda.reports.observer import Observer
 from island_iaeda.runtime.warm_up import WarmUp
@@ -46,7 +46,7 @@ class Diagnosis:
 def diagnose(world: Communicator, observer: Observer, stop_flag: StopFlag) -> Diagnosis:
     warm_up = WarmUp(world, observer, stop_flag)
     kernels = {module for name in ALGORITHMS for module in algorithm_named(name).kernels(None)}
-    warm_up.compile_together(sorted(kernels.union(HeldKarpProver.kernels)))
+    warm_up.compile_together(sorted(kernels.union(kernels_for(Goal.PROOF))))
     return Diagnosis(
         mpi_library=world.library(),
         ranks=world.size,

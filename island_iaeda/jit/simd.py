@@ -49,7 +49,7 @@ _equal, _below = comparison("==", ROW), comparison("<", ROW)
 
 
 @intrinsic
-def _count_bits(_typing: Any, bits: Any) -> Any:
+def count_bits(_typing: Any, bits: Any) -> Any:
     def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         return builder.ctpop(arguments[0])
 
@@ -79,7 +79,7 @@ def count_below(table: Ints, count: int, value: int) -> int:
     """How many of the table's first entries are less. None of the next ROW may be."""
     found = 0
     for start in range(0, count, ROW):
-        found += _count_bits(_below(table, start, value))
+        found += count_bits(_below(table, start, value))
     return found
 
 
@@ -91,4 +91,4 @@ def bisect(rising: Ints, count: int, value: int) -> int:
         half = span >> 1
         low += half * (rising[unsigned(low + half - 1)] < value)
         span -= half
-    return low + _count_bits(_below(rising, low, value))
+    return low + count_bits(_below(rising, low, value))

@@ -145,6 +145,12 @@ class Handling(Group):
     bound: bool = option(
         False, Switch(), "Also raise a lower bound, and report the gap that it proves."
     )
+    exact: bool = option(
+        False, Switch(), "Go on until the tour is proven optimal, by branch and cut."
+    )
+    certificate: Path | None = option(
+        None, File("F"), "Write the proof, which `check` verifies. It implies --exact."
+    )
     initial_tour: Sequence[Any] = option(
         (),
         Tours("F"),

@@ -20,6 +20,7 @@ class Progress:
     phase: str = ""  # in words, which may change
     mean_length: float | None = None  # of the first island's population
     diversity: float | None = None  # the share of one tour's edges that another lacks
+    open_nodes: int | None = None  # of the branch-and-cut tree, once there is one
 
 
 class Observer:

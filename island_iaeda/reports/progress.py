@@ -68,7 +68,8 @@ def format_bound(bound: float) -> str:
 def _describe(progress: Progress) -> str:
     length = describe_length(progress.length, progress.gap_percent)
     bound = describe_bound(progress.lower_bound, progress.proven_gap_percent)
-    return f"generation {progress.generation}  {length}{bound}"
+    nodes = "" if progress.open_nodes is None else f"  {counted(progress.open_nodes, 'open node')}"
+    return f"generation {progress.generation}  {length}{bound}{nodes}"
 
 
 def _details(progress: Progress) -> str:
@@ -108,7 +109,7 @@ class Lines(Warnings):
     def compiling(self, share: float) -> None:
         if (quarters := int(4 * share)) > self._quarters_compiled:
             say(f"compiled {share:.0%}")
-        self._quarters_compiled = quarters % 4
+        self._quarters_compiled = quarters
 
     def progress(self, progress: Progress) -> None:
         now = progress.seconds

@@ -28,8 +28,8 @@ def run(
             return run_state, reason
         between_steps(run_state)
         with watch.timing("search"):
-            proving.step(run_state)
-        if ended or proving.prover.holds_up_search:
+            proving.step(run_state, has_search_ended=ended is not None)
+        if ended or proving.holds_up_search:
             continue
         with world.collective_errors(), watch.timing("search"):
             exchange = archipelago.evolve()

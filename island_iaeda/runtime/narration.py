@@ -45,6 +45,7 @@ class Narration:
             lower_bound=self._proving.verdict.lower_bound,
             proven_gap_percent=self._proving.verdict.gap_percent(length),
             phase=phase,
+            open_nodes=self._proving.prover.open_nodes,
             mean_length=None if mean is None else canonical.length(round(mean)),
             diversity=None if mean is None else diversity,
         )
@@ -61,10 +62,15 @@ class Narration:
 
     def closing(self, result: Result) -> None:
         max_gap, gap = self._setup.limits.max_gap, result.proven_gap_percent
+        if (
+            self._proving.prover.is_open_ended
+            and self._proving.prover.finished
+            and not result.proven_optimal
+        ):
+            self._observer.warning("a proof is out of reach: too many edges are left to branch on")
         if max_gap is None or result.stop_reason in (*PAUSES, "max_gap", "optimal"):
             return
         proven = "no gap is proven" if gap is None else f"the proven gap is {gap:.4g}%"
         self._observer.warning(
-            f"--max-gap {max_gap:g}% was not reached: {proven}. "
-            "The bound can lie a percent or more under the optimum, so the true gap may be less."
+            f"--max-gap {max_gap:g}% was not reached: {proven}. The true gap may be less."
         )

@@ -7,7 +7,7 @@ from island_iaeda.algorithm import Brief, Budget
 from island_iaeda.checkpoint.hdf5 import Reader
 from island_iaeda.deadline import Deadline
 from island_iaeda.errors import Warn
-from island_iaeda.exact.prover import BranchingProver, HeldKarpProver, Prover
+from island_iaeda.exact.prover import BranchingProver, Goal, HeldKarpProver, Prover
 from island_iaeda.jit.ahead import load_kernels
 from island_iaeda.job import Job
 from island_iaeda.problem.graph import Layout, lay_out
@@ -50,6 +50,7 @@ def new_archipelago(
         budget,
         warn=functools.cache(warn),  # so that each warning is given once
         merges=job.merges,
+        serves_a_proof=setup.goal >= Goal.PROOF or not job.wants_tour,
         resumes=setup.earlier_islands > 0,
         variant=job.variant,
         operator=job.operator,
@@ -59,14 +60,13 @@ def new_archipelago(
         return Archipelago(new_island, setup.settings, world)
 
 
-def prover_kernels(setup: Setup) -> tuple[str, ...]:
-    return tuple(HeldKarpProver.kernels) if setup.bounded else ()
-
-
-def new_prover(
-    setup: Setup, job: Job, space: Space, reader: Reader | None, world: Communicator
-) -> Prover:
-    if not setup.bounded:
+def new_prover(setup: Setup, space: Space, reader: Reader | None, world: Communicator) -> Prover:
+    if setup.goal is Goal.NOTHING:
         return Prover()
     saved = broadcast_record(reader.head.bound if reader else None, world)
-    return (BranchingProver if job.wants_tour else HeldKarpProver)(space.graph, world, saved)
+    if setup.goal < Goal.GAP:
+        kind = BranchingProver if setup.goal is Goal.BOUND else HeldKarpProver
+        return kind(space.graph, world, saved)
+    from island_iaeda.exact.tree.prover import TreeProver  # so that other runs start no slower
+
+    return TreeProver(space, world, saved, setup.goal)

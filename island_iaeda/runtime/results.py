@@ -22,6 +22,7 @@ class Course(NamedTuple):
     generations: int = 0
     islands: int = 1
     population: int = 1
+    nodes: int | None = None
 
 
 def build_result(

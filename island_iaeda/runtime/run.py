@@ -12,6 +12,7 @@ from island_iaeda.arrays import Ints
 from island_iaeda.checkpoint.hdf5 import Reader
 from island_iaeda.checkpoint.store import Store
 from island_iaeda.errors import IslandError
+from island_iaeda.exact.prover import kernels_for
 from island_iaeda.formats.instances import Instance, read_instance
 from island_iaeda.job import Job, plan
 from island_iaeda.problem.known import best_known
@@ -20,7 +21,7 @@ from island_iaeda.reports.observer import Observer
 from island_iaeda.result import Bound, Result
 from island_iaeda.runtime import loop, parts, shortcut
 from island_iaeda.runtime.checkpointing import Checkpointing
-from island_iaeda.runtime.delivery import Keep, deliver
+from island_iaeda.runtime.delivery import Keep, certify, deliver
 from island_iaeda.runtime.narration import Narration
 from island_iaeda.runtime.proving import Proving
 from island_iaeda.runtime.results import Course, build_result
@@ -66,8 +67,9 @@ def raise_bound(
     clock: Clock,
     stop_flag: StopFlag,
 ) -> Bound:
-    """A run of no generations, whose tour is not wanted. The options are those of `bound`."""
-    job = dataclasses.replace(plan(bound=True, generations=0, **options), wants_tour=False)
+    """A run whose tour is not wanted. With no time limit it needs none, and has no generations."""
+    generations = 0 if options.get("time_limit") is None else None
+    job = dataclasses.replace(plan(generations=generations, **options), wants_tour=False)
     with started(instance, job, world, observer, clock, stop_flag) as run:
         run_state, reason = run.search()
     problem, bound = run.setup.problem, run.proving.verdict.lower_bound
@@ -115,15 +117,15 @@ class Run:
     ) -> None:
         self.setup, self._job, self._world, self._observer = setup, job, world, observer
         self._warm_up = WarmUp(world, observer, stop_flag)
-        kernels = *setup.algorithm.kernels(setup.problem), *parts.prover_kernels(setup)
+        kernels = *setup.algorithm.kernels(setup.problem), *kernels_for(setup.goal)
         self._warm_up.compile_together(kernels)
         clock.add_earlier(setup.earlier_seconds)
         budget = parts.new_budget(setup, job, world, clock.deadline(setup.limits))
         space = parts.new_space(setup, reader, budget, world)
         archipelago = parts.new_archipelago(setup, job, space, budget, world, observer.warning)
-        prover = parts.new_prover(setup, job, space, reader, world)
+        prover = parts.new_prover(setup, space, reader, world)
         self._archipelago = archipelago
-        self.proving = Proving(prover, space, archipelago, setup.limits.max_gap)
+        self.proving = Proving(prover, space, archipelago, setup.goal, setup.limits.max_gap)
         self._checkpoints = Checkpointing(
             store, job.checkpoint_every, setup, space, archipelago, self.proving, world
         )
@@ -169,18 +171,18 @@ class Run:
         """Deliver the tour, and save the run."""
         setup, job, world = self.setup, self._job, self._world
         self._checkpoints.record(run_state)
-        if self._archipelago.first.proven:
-            self.proving.verdict.accept(run_state.length)
-        tour, failure = self.proving.best_tour(run_state), None
+        tour, failures = self.proving.best_tour(run_state), []
         with self._watch.timing("saving"):
             if world.is_root:
-                failure = deliver(tour, reason, setup, job, keep, self._observer)
-            failures = [world.broadcast(failure)]
+                failures.append(deliver(tour, reason, setup, job, keep, self._observer))
+                if job.certificate:
+                    failures.append(certify(self.proving.prover, job.certificate, self._observer))
+            failures = world.broadcast(failures)
             if job.save_at_the_end or reason in PAUSES:
                 failures.append(self._checkpoints.save(run_state, tour, reason))
         if any(failures):
             raise IslandError("; ".join(filter(None, failures)))
-        if reason not in PAUSES:
+        if reason not in PAUSES and self.proving.prover.optimum is None:
             setup.canonical.require_resolved(tour)
         course, walk = self._course(run_state, reason), self._walk(tour)
         result = build_result(
@@ -199,6 +201,7 @@ class Run:
             generations=self._archipelago.first.generation,
             islands=self._archipelago.size,
             population=self._archipelago.first.population,
+            nodes=self.proving.prover.explored_nodes,
         )
 
     def _walk(self, tour: Ints) -> Ints | None:

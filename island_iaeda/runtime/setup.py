@@ -13,9 +13,10 @@ import numpy as np
 
 from island_iaeda.algorithm import Algorithm, algorithm_named, require_two_each
 from island_iaeda.arrays import Ints, Longs, Make, make_private
-from island_iaeda.checkpoint.hdf5 import Reader, is_hdf5
+from island_iaeda.checkpoint.hdf5 import Head, Reader, is_hdf5
 from island_iaeda.checkpoint.store import Store
 from island_iaeda.errors import InputError, Warn
+from island_iaeda.exact.prover import Goal
 from island_iaeda.formats.graphs import dense
 from island_iaeda.formats.instances import Instance, read_instance
 from island_iaeda.formats.tours.reading import TourLike, read_tour
@@ -40,7 +41,7 @@ class Setup:
     settings: Settings
     limits: Limits
     initial_tours: Ints  # a row each
-    bounded: bool  # whether the run raises a lower bound
+    goal: Goal
     earlier_seconds: float = 0.0
     earlier_islands: int = 0  # of the checkpoint; 0 for a new run
     output: str | None = None  # the run's latest tour file
@@ -92,7 +93,10 @@ def rehearse(instance: Instance, job: Job, ranks: int, warn: Warn) -> Setup:
 
 def _check_paths(instance: Instance | None, job: Job) -> None:
     source = Path(instance) if isinstance(instance, str | os.PathLike) else None
-    check_paths({"instance": source}, {"checkpoint": job.checkpoint, "tour": job.output})
+    written = {"checkpoint": job.checkpoint, "tour": job.output, "certificate": job.certificate}
+    check_paths({"instance": source}, written)
+    if job.certificate and is_hdf5(job.certificate):
+        raise InputError(f"{job.certificate}: the certificate would overwrite a checkpoint")
     if job.output and job.with_rows:
         rows = job.output.with_suffix(".csv")
         check_paths({"instance": source, "checkpoint": job.checkpoint}, {"table of rows": rows})
@@ -112,8 +116,8 @@ def _read(instance: Instance | None, job: Job, reader: Reader | None, warn: Warn
         problem = reader.head.problem
     else:
         problem = read_instance(instance, job.inputs)  # type: ignore[arg-type]
-    was_bounded = reader is not None and reader.head.bound is not None
-    bounded = job.bound or job.limits.max_gap is not None or was_bounded
+    goal = _goal(job, reader.head if reader else None, warn)
+    bounded = goal is not Goal.NOTHING
     if reader and reader.head.problem.traits.is_sparse and bounded:
         raise InputError(f"{job.checkpoint}: a sparse graph gets a bound only from the run's start")
     if bounded or (reader and reader.head.problem.traits.is_matrix):
@@ -130,7 +134,7 @@ def _read(instance: Instance | None, job: Job, reader: Reader | None, warn: Warn
         for name in job.chosen:
             if not applies(name, settings.algorithm):
                 raise InputError(f"{flag(name)} has no effect on {settings.algorithm}")
-        return Setup(problem, settings, job.limits, initial, bounded, output=output)
+        return Setup(problem, settings, job.limits, initial, goal, output=output)
     head, summary = reader.head, reader.head.summary
     if cause := conflict(head, problem, job):
         raise InputError(f"{job.checkpoint}: cannot resume: {cause}")
@@ -143,11 +147,30 @@ def _read(instance: Instance | None, job: Job, reader: Reader | None, warn: Warn
         ),
         job.limits or head.limits,
         initial,
-        bounded,
+        goal,
         summary.seconds,
         summary.islands,
         output or summary.output,
     )
+
+
+def _goal(job: Job, head: Head | None, warn: Warn) -> Goal:
+    """A resumed run proves at least as much as it did."""
+    limits = job.limits or (head.limits if head else job.limits)
+    wishes = {
+        Goal.CERTIFICATE: job.certificate is not None,
+        Goal.PROOF: job.exact,
+        Goal.GAP: limits.max_gap is not None or not (job.wants_tour or limits.time_limit is None),
+        Goal.HELD_KARP: not job.wants_tour,
+        Goal.BOUND: job.bound,
+    }
+    goal = next((goal for goal, is_wished in wishes.items() if is_wished), Goal.NOTHING)
+    if head is None or head.bound is None:
+        return goal
+    earlier = Goal(head.bound.facts.get("goal", Goal.BOUND))
+    if goal is Goal.CERTIFICATE and earlier is not goal and "tree" in head.bound.arrays:
+        warn(f"{job.checkpoint}: its proof kept no steps for a certificate, so it starts again")
+    return max(goal, earlier)
 
 
 def _as_checkpoint(source: TourLike) -> Path | None:

@@ -25,7 +25,7 @@ from island_iaeda.system.signals import StopFlag
 
 
 def asks_only_for_a_tour(job: Job) -> bool:
-    has_files = job.output or job.checkpoint or job.initial_tour
+    has_files = job.output or job.checkpoint or job.certificate or job.initial_tour
     has_no_other_limit = job.limits == Limits(job.limits.time_limit)
     return has_no_other_limit and job.chosen.keys() <= {"seed"} and not (has_files or job.bound)
 
@@ -49,9 +49,11 @@ def solve_small(
     verdict = Verdict(optimum.space)
     verdict.accept(optimum.cost)
     tour = verdict.settle(optimum.space.to_cities(optimum.tour))
+    if job.exact and not verdict.is_proven:
+        return None
     canonical.require_resolved(tour)
     seconds = round(clock.seconds(), 6)
     trace = np.array([[0, seconds, canonical.length(optimum.cost), math.nan, math.nan]])
     spent = TimeSpent(round(seconds - started, 6), 0.0, 0.0, 0.0)
-    course = Course("converged", seconds, spent, trace[:, :3], [trace])
+    course = Course("optimal" if job.exact else "converged", seconds, spent, trace[:, :3], [trace])
     return build_result(problem, settings, tour, verdict, course)

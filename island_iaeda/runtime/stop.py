@@ -92,8 +92,12 @@ class Stop:
         """
         if self.needs_bound and prover.cost == NO_BOUND:
             return None
-        if end_of_search and (prover.finished or self._is_out_of_time(run_state)):
+        if end_of_search and (
+            prover.finished or (end_of_search == "target" and prover.is_open_ended)
+        ):
             return end_of_search
+        if self._is_out_of_time(run_state):
+            return "time_limit" if prover.is_open_ended else end_of_search
         return _pause_for(run_state.request) or _first(
             stop_after=self.stop_after is not None and run_state.invocation >= self.stop_after
         )

@@ -135,6 +135,22 @@ class Communicator:
         self._waiter.wait(self._comm.Iallgather(mine, rows))
         return rows
 
+    def allgather_objects(self, value: Any) -> list[Any]:
+        """Every rank's value, by way of a pickle. This rank's is the object itself."""
+        if self._comm is None:
+            return [value]
+        pickled = np.frombuffer(pickle.dumps(value), np.uint8)
+        sizes = self.allgather(len(pickled))[:, 0].tolist()
+        parts = [
+            pickled if rank == self.rank else np.empty(size, np.uint8)
+            for rank, size in enumerate(sizes)
+        ]
+        others = [rank for rank in range(self.size) if rank != self.rank]
+        self.exchange(
+            [(pickled, rank) for rank in others], [(parts[rank], rank) for rank in others]
+        )
+        return [value if part is pickled else pickle.loads(part.data) for part in parts]
+
     def broadcast(self, value: Any, root: int = 0) -> Any:
         """The root's JSON value, on all ranks."""
         if self._comm is None:

@@ -21,6 +21,8 @@ TRIAL_CITIES = 300_000
 """In all antibodies of the first epoch under a time limit: a few seconds' work."""
 UNTIMED_CITIES = 1_000_000
 """In an island's antibodies with no time limit: about a quarter of a minute's work."""
+CITIES_A_PROOFS_ANTIBODY = 25
+"""In the first epoch of a run that proves. A larger proof pays more for a tour that is too long."""
 FEWEST_UNTIMED = 24
 """An island's fewest antibodies with no time limit. They do for a hundred points."""
 GROWTH, STALLED_GROWTH = 1.6, 2.5
@@ -105,7 +107,8 @@ def _fewest_turns(sizing: Sizing, history: History) -> float:
 def _wanted_turns(sizing: Sizing, history: History, reached: float) -> float:
     """The next pass's effort, if there is time for it."""
     limits = sizing.budget.limits
-    grows = limits.time_limit is not None or (bool(limits) and limits.generations is None)
+    has_a_goal = bool(limits) or sizing.aim.serves_a_proof
+    grows = limits.time_limit is not None or (has_a_goal and limits.generations is None)
     if not (grows and history.seeded):
         return _first_turns(sizing, history)
     turns = reached * (STALLED_GROWTH if history.stalls and limits.target is None else GROWTH)
@@ -117,7 +120,9 @@ def _wanted_turns(sizing: Sizing, history: History, reached: float) -> float:
 
 def _first_turns(sizing: Sizing, history: History) -> float:
     cities, is_timed = sizing.cities, sizing.budget.limits.time_limit is not None
-    if is_timed:
+    if sizing.aim.serves_a_proof:
+        size = clip(cities // CITIES_A_PROOFS_ANTIBODY, SMALLEST, WHOLE_FIRST)
+    elif is_timed:
         size = clip(TRIAL_CITIES // cities, min(sizing.whole_first, 16), 100)
     else:
         each = UNTIMED_CITIES // cities

@@ -55,6 +55,7 @@ class Aim(NamedTuple):
     longest: float = math.inf  # the most that a tour with no forbidden edge can cost
     keeps_islands_apart: bool = False
     merges: bool = False  # whether the run ends once the user's tours are recombined
+    serves_a_proof: bool = False  # then epochs start small and grow, as they do towards a target
 
 
 ANY_TOUR = Aim()

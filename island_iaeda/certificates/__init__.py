@@ -1,0 +1,1 @@
+"""The checker of proofs. It shares no code with the prover, and needs no linear programme."""

@@ -1,0 +1,82 @@
+"""Find new cuts that a fractional tour violates, and choose the best of them."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from island_iaeda.arrays import Floats, IntRows, Ints, Longs
+from island_iaeda.exact.cutting.lists import Lists, copy_of, joined, room_for
+from island_iaeda.exact.cutting.mod_two import find_sums
+from island_iaeda.exact.cutting.parities import find_parities
+from island_iaeda.exact.cutting.recipes import new_drafting, write_recipes
+from island_iaeda.exact.cutting.rows import Cut, RowMaker, floors_of, products, rows_of
+from island_iaeda.exact.cutting.shapes import derive, new_sum
+from island_iaeda.exact.cutting.subtours import find_subtours
+from island_iaeda.exact.cutting.support import NOISE, new_support
+
+LEAST_VIOLATION = 0.001
+MOST_PARENT_SLACK = 0.5
+MANY_SUBTOURS = 10
+"""With this many violated, other cuts are not yet worth the search."""
+ORDERS = 2
+SUMS, CUTS = 50, 60
+"""Each order of elimination gives so many sums, and a round keeps so many cuts."""
+
+
+class Derivation(NamedTuple):
+    parents: list[int]  # their keys
+    sets: Ints  # as in a recipe
+
+
+class Separator:
+    def __init__(
+        self, nodes: int, ends: IntRows, seed: int, note: Callable[[Cut, Derivation], None] | None
+    ) -> None:
+        """`note` hears of each cut that is chosen, for a certificate."""
+        self._nodes, self._ends, self._note = nodes, ends, note
+        self.row_maker, self._random = RowMaker(nodes, ends), np.random.default_rng(seed)
+        self._total, self._drafting = new_sum(nodes), new_drafting(nodes)
+        most = max(nodes // 4, 1000)
+        self._recipes, self._shapes = room_for(most, 500 * most), room_for(most, 2000 * most)
+        self._hashing = self._random.random(len(ends))
+
+    def separate(self, values: Floats, cuts: Sequence[Cut], slacks: Floats) -> list[Cut]:
+        """`cuts` are those of the linear programme, with the slacks of their rows."""
+        support, recipes = new_support(self._nodes, self._ends, values), self._recipes
+        find_subtours(support, recipes)
+        subtours, parents, shapes = int(recipes.size[0]), [], joined([])
+        if support.fractional and subtours < MANY_SUBTOURS:
+            near = np.flatnonzero(slacks < 2 * MOST_PARENT_SLACK)
+            parents = [cuts[k] for k in near.tolist()]
+            shapes = joined([cut.shape for cut in parents])
+            rows = find_parities(support, shapes, slacks[near] / 2)
+            for order in range(ORDERS):
+                shuffle = self._random.uniform(1, 1.01 + order, support.fractional)
+                sums = find_sums(rows, support.values[: support.fractional], shuffle, SUMS)
+                write_recipes(support, rows, sums, shapes, self._total, self._drafting, recipes)
+        return self._best_of_recipes(values, parents, shapes, subtours + CUTS)
+
+    def _best_of_recipes(
+        self, values: Floats, parents: list[Cut], parent_shapes: Lists, most: int
+    ) -> list[Cut]:
+        derive(self._total, self._recipes, parent_shapes, self._shapes)
+        made = np.flatnonzero(np.diff(self._shapes.firsts[: self._shapes.size[0] + 1])).tolist()
+        found = self.row_maker.cuts([copy_of(self._shapes, k) for k in made])
+        best = self.most_violated(rows_of(found), floors_of(found), values, most).tolist()
+        for k in best if self._note else ():
+            recipe = copy_of(self._recipes, made[k])
+            places, sets = np.split(recipe[1:], [recipe[0]])
+            self._note(found[k], Derivation([parents[each].key for each in places], sets))  # type: ignore[misc]
+        return [found[k] for k in best]
+
+    def most_violated(self, rows: Lists, floors: Floats, values: Floats, most: int) -> Longs:
+        """By violation for their size. Of rows that agree on the used edges, one is enough."""
+        violations = floors - products(rows, values)
+        violated = np.flatnonzero(violations > LEAST_VIOLATION)
+        if not len(violated):
+            return violated
+        scores = violations[violated] / np.sqrt(1 + np.diff(rows.firsts)[violated])
+        ranked = violated[np.argsort(-scores, kind="stable")]
+        hashes = products(rows, np.where(values > NOISE, self._hashing, 0.0))[ranked]
+        return ranked[np.sort(np.unique(hashes, return_index=True)[1])[:most]]

@@ -1,0 +1,220 @@
+"""Work on one subproblem: cut while that pays, price, and then close it or branch."""
+
+from collections.abc import Callable, Generator
+from typing import NamedTuple
+
+import numpy as np
+
+from island_iaeda.arrays import Array, Floats, Ints, Longs
+from island_iaeda.exact.branching import tour_of_edges
+from island_iaeda.exact.cutting.pool import Pool
+from island_iaeda.exact.cutting.rows import Cut
+from island_iaeda.exact.cutting.separation import Derivation, Separator
+from island_iaeda.exact.cutting.support import NOISE
+from island_iaeda.exact.tree.choosing import Branch, choose_branch
+from island_iaeda.exact.tree.costs import BITS, Costs
+from island_iaeda.exact.tree.edges import (
+    FREE,
+    IN,
+    LOOSE,
+    OUT,
+    TIGHT,
+    Duals,
+    Edges,
+    bound_from,
+    exact_duals,
+    fixed_by,
+    reduced_costs,
+)
+from island_iaeda.exact.tree.programme import Programme
+from island_iaeda.exact.tree.subproblem import BASIC, IDLE, LOWER, Subproblem, cheapest, narrowed
+
+USUAL_COST = 2**12
+"""Of an edge, in the linear programme. HiGHS's tolerances are absolute."""
+
+
+class Patience(NamedTuple):
+    """Cutting ends once so many rounds have closed less than this share of the gap."""
+
+    rounds: int
+    share: float
+
+
+AT_THE_ROOT, IN_THE_TREE = Patience(5, 0.03), Patience(3, 0.08)
+ROUNDS_A_PRICING = 8
+RAY_MARGIN = 1.5
+
+
+class Relaxed(NamedTuple):
+    """A subproblem whose cutting has ended."""
+
+    programme: Programme
+    duals: Duals
+    reduced: Longs  # [edge]
+    bound: int  # on the listed edges
+    has_stalled: bool  # False if it only ran out of rounds
+
+
+class Incumbent:
+    """The best tour that this rank knows of."""
+
+    def __init__(self, costs: Costs, tour: Ints) -> None:
+        self._costs, self.tour, self.cutoff = costs, tour, costs.cutoff(tour)
+
+    def offer(self, tour: Ints) -> None:
+        if (cutoff := self._costs.cutoff(tour)) < self.cutoff:
+            self.tour, self.cutoff = tour, cutoff
+
+    def agree(self, tours: list[Ints]) -> None:
+        """On the first of the best that the ranks have found, of which this rank's may be one."""
+        if tours:
+            self.tour = min(tours, key=self._costs.cutoff)
+            self.cutoff = self._costs.cutoff(self.tour)
+
+
+class Explorer:
+    """It serves one list of edges. Its generators yield every few milliseconds."""
+
+    def __init__(
+        self,
+        costs: Costs,
+        edges: Edges,
+        best: Incumbent,
+        note: Callable[[Cut, Derivation], None] | None,
+    ) -> None:
+        self.edges, self._best, self._nodes = edges, best, costs.nodes
+        self.pool, self._separator = (
+            Pool(),
+            Separator(costs.nodes, edges.ends, len(edges.ends), note),
+        )
+        usual = 2.0**BITS / costs.nodes / USUAL_COST
+        self._unit = (
+            min(usual, max(2.0**costs.exponent * 100, usual / 1e5)) if costs.is_whole else usual
+        )
+
+    def learn(self, shapes: list[Ints]) -> None:
+        self.pool.use(self._separator.row_maker.cuts(shapes))
+
+    def relax(
+        self,
+        subproblem: Subproblem,
+        cuts: list[Cut],
+        patience: Patience,
+        most_rounds: float = np.inf,
+    ) -> Generator[None, None, Relaxed]:
+        self.pool.use(cuts)
+        values: list[float] = []
+        while True:
+            programme = Programme(self.edges, subproblem, cuts, self._unit)
+            has_stalled = yield from self._cut(programme, patience, values)
+            if programme.values is not None:
+                of_nodes, of_cuts = programme.duals()
+                duals = exact_duals(of_nodes, programme.cuts, of_cuts, programme.sides)
+            else:
+                duals = self._along_ray(programme, subproblem.demands)
+            reduced = reduced_costs(self.edges.ends, self.edges.costs, duals)
+            bound = bound_from(duals, reduced, subproblem.demands)
+            is_idle = (subproblem.places == IDLE) & (subproblem.demands == FREE)
+            is_wanted = is_idle & (reduced < 0)
+            loss = -float(reduced[is_wanted].sum(dtype=float))
+            is_priced = loss <= max(self._best.cutoff - programme.value, 0) * patience.share / 2
+            is_over = (has_stalled or len(values) >= most_rounds) and is_priced
+            if is_over or bound >= self._best.cutoff:
+                self.pool.use(programme.cuts)
+                return Relaxed(programme, duals, reduced, bound, has_stalled)
+            subproblem, cuts = programme.as_subproblem(), programme.cuts
+            subproblem.places[cheapest(is_wanted, reduced, self._nodes)] = LOWER
+            if not is_priced:
+                values[:] = [min(value, bound + loss / 2) for value in values]
+
+    def _cut(
+        self, programme: Programme, patience: Patience, values: list[float]
+    ) -> Generator[None, None, bool]:
+        """Take a few rounds, and add their values to the list. Returns whether more are futile."""
+        yield from programme.solve()
+        for _ in range(ROUNDS_A_PRICING):
+            solution, gap = programme.values, self._best.cutoff - programme.value
+            if solution is None or gap < 0:
+                return True
+            values.append(programme.value)
+            is_whole = np.minimum(solution, 1 - solution).max() < NOISE
+            gain = (
+                values[-1] - values[-1 - patience.rounds] if len(values) > patience.rounds else gap
+            )
+            if gain < patience.share * gap and not is_whole:
+                return True
+            held = {cut.key for cut in programme.cuts}
+            found = self.pool.violated(solution, self._separator)
+            found += self._separator.separate(solution, programme.cuts, programme.slacks)
+            cuts = list({cut.key: cut for cut in found if cut.key not in held}.values())
+            if not cuts:
+                if is_whole:
+                    self._offer(solution > 0.5)
+                return True
+            self.pool.use(cuts)
+            programme.drop_slack_cuts()
+            programme.add(cuts)
+            yield from programme.solve()
+        return False
+
+    def _offer(self, is_taken: Array) -> None:
+        """These edges may or may not make a tour."""
+        ends = self.edges.ends[is_taken]
+        if (np.bincount(ends.ravel(), minlength=self._nodes) == 2).all():
+            tour = tour_of_edges(ends)
+            if len(np.unique(tour)) == self._nodes:
+                self._best.offer(tour)
+
+    def _along_ray(self, programme: Programme, demands: Array) -> Duals:
+        """Duals so far along the programme's ray that they reach the cutoff on its columns."""
+        of_nodes, of_cuts = programme.duals()
+        scale = 2.0**40 / (max(abs(of_nodes).max(), abs(of_cuts).max(initial=0)) or 1)
+        duals = exact_duals(scale * of_nodes, programme.cuts, scale * of_cuts, programme.sides)
+        on_columns = np.where(demands == IN, IN, OUT)
+        on_columns[programme.columns] = demands[programme.columns]
+        slope = bound_from(
+            duals, reduced_costs(self.edges.ends, 0 * self.edges.costs, duals), on_columns
+        )
+        scale *= RAY_MARGIN * (self._best.cutoff + 2**BITS) / slope if slope > 0 else 0
+        return exact_duals(scale * of_nodes, programme.cuts, scale * of_cuts, programme.sides)
+
+    def divide(
+        self, relaxed: Relaxed
+    ) -> Generator[None, None, tuple[Branch | None, list[Subproblem]]]:
+        """Returns the branch and its two children. There are none if the subproblem is closed."""
+        programme, _, reduced, bound, _ = relaxed
+        if (gap := self._best.cutoff - bound) <= 0:
+            return None, []
+        if programme.values is not None:
+            programme.drop_slack_cuts(0)
+        parent = programme.as_subproblem()
+        demands = fixed_by(reduced, parent.demands, gap)
+        parent = narrowed(parent._replace(demands=demands, bound=max(bound, parent.bound)), reduced)
+        branch = yield from choose_branch(programme, self.edges, self.pool, self._best.cutoff)
+        if branch is None or (branch.cut is None and demands[branch.edge] != FREE):
+            return self._divide_blindly(parent, programme.values, reduced)
+        return branch, [_child(parent, branch, side) for side in (0, 1)]
+
+    def _divide_blindly(
+        self, parent: Subproblem, values: Floats | None, reduced: Longs
+    ) -> tuple[Branch | None, list[Subproblem]]:
+        """Rounding has kept the bound from the cutoff. Any branch is valid, and ends in time."""
+        free = np.flatnonzero(parent.demands == FREE)
+        if not len(free):
+            self._offer(parent.demands == IN)
+            return None, []
+        branch = Branch(int(free[reduced[free].argmin()]))
+        return branch, [_child(parent, branch, side) for side in (0, 1)]
+
+
+def _child(parent: Subproblem, branch: Branch, side: int) -> Subproblem:
+    child = parent._replace(path=parent.path + str(side))
+    if branch.cut is None:
+        demands = parent.demands.copy()
+        demands[branch.edge] = (OUT, IN)[side]
+        return child._replace(demands=demands)
+    return child._replace(
+        keys=np.append(parent.keys, branch.cut.key),
+        sides=np.append(parent.sides, (TIGHT, LOOSE)[side]),
+        cut_places=np.append(parent.cut_places, BASIC),
+    )

@@ -1,0 +1,152 @@
+"""The prover that goes on past Held-Karp, by branch and cut, until the tour is proven optimal."""
+
+import math
+import time
+from typing import IO
+
+import numpy as np
+
+from island_iaeda.arrays import NONE, Ints
+from island_iaeda.exact.prover import Best, Goal, HeldKarpProver
+from island_iaeda.exact.tree import store as stored
+from island_iaeda.exact.tree.certificate import write_certificate
+from island_iaeda.exact.tree.costs import Costs, Lengths
+from island_iaeda.exact.tree.edges import Edges
+from island_iaeda.exact.tree.explorer import Incumbent
+from island_iaeda.exact.tree.root import first_root
+from island_iaeda.exact.tree.search import Tree
+from island_iaeda.exact.units import NO_BOUND
+from island_iaeda.problem.candidates import CANDIDATES
+from island_iaeda.problem.record import Record
+from island_iaeda.problem.space import Space
+from island_iaeda.system.mpi import Communicator
+
+QUICK_ROOT_NODES = 3000
+"""Up to this size, the root of the tree passes the Held-Karp bound sooner than the ascent does."""
+SEARCH_SHARE = 0.15
+"""Of the time, for the islands while they have not converged. The tree needs the optimal tour."""
+
+
+class TreeProver(HeldKarpProver):
+    def __init__(self, space: Space, world: Communicator, saved: Record | None, goal: Goal) -> None:
+        super().__init__(space.graph, world, saved)
+        self._space, self._world, self._goal = space, world, goal
+        self._lengths = Lengths(space.canonical, is_reduced=goal is not Goal.CERTIFICATE)
+        self._tree: Tree | None = None
+        self._heard: int | None = None  # the cost of the search's tour, when it was last taken
+        self._search_ahead, self._left_at = 0.0, time.monotonic()
+        self.finished = False
+        if (
+            saved
+            and "tree" in saved.arrays
+            and (saved.facts["goal"] == Goal.CERTIFICATE) == (goal is Goal.CERTIFICATE)
+        ):
+            self._restore(saved)
+
+    def step(self, best: Best) -> Ints | None:
+        is_quick = self._goal >= Goal.PROOF and self._space.canonical.nodes <= QUICK_ROOT_NODES
+        if self.cost == NO_BOUND or not (self._held_karp.finished or is_quick or self._tree):
+            super().step(best)
+            self.finished = False
+            return None
+        self.is_open_ended = True
+        if not (best.is_ripe or self._tree):
+            return None
+        self._take(best)
+        assert self._tree is not None
+        cutoff, began = self._tree.best.cutoff, time.monotonic()
+        self._tree.step()
+        self._share_time(began)
+        self._take_stock_of(self._tree)
+        if self._tree.best.cutoff == cutoff:
+            return None
+        return np.argsort(self._space.layout.original).astype(np.int32)[self._best_tour(self._tree)]
+
+    def _share_time(self, began: float) -> None:
+        """The time since the last step was the islands'. Rank 0's clock decides."""
+        searched, self._left_at = began - self._left_at, time.monotonic()
+        proved = self._left_at - began
+        owed = proved * SEARCH_SHARE / (1 - SEARCH_SHARE)
+        self._search_ahead = max(self._search_ahead + min(searched, 1.0), 0) - owed
+        self.holds_up_search = bool(self._world.allgather(self._search_ahead > 0)[0, 0])
+
+    def _take(self, best: Best) -> None:
+        """The proof starts again if the new tour is so much shorter that it needs finer costs."""
+        if best.cost == self._heard:
+            return
+        self._heard, tour = best.cost, self._space.layout.original[best.tour()]
+        if self._tree is not None:
+            self._tree.best.offer(self._tree.costs.node_of[tour])
+            tour = self._best_tour(self._tree)
+        exponent = self._lengths.exponent_for(tour)
+        if self._tree is None or exponent > self._tree.costs.exponent + 1:
+            self._plant(Costs(self._lengths, tour, exponent))
+
+    def _plant(self, costs: Costs) -> None:
+        neighbours, store = self._space.graph.neighbours[:, :CANDIDATES], stored.Store()
+        node_of = costs.node_of[self._space.layout.original]
+        candidates = np.where(neighbours == NONE, node_of[:, np.newaxis], node_of[neighbours])
+        edges, root = first_root(costs, candidates[np.argsort(node_of)])
+        if costs.nodes > 3:  # or there is only one tour
+            store.add([stored.subproblem_entry(root)])
+        self._set_tree(costs, edges, store, np.arange(costs.nodes, dtype=np.int32))
+
+    def _set_tree(self, costs: Costs, edges: Edges, store: stored.Store, tour: Ints) -> None:
+        certifies = self._goal is Goal.CERTIFICATE
+        self._tree = Tree(costs, edges, store, Incumbent(costs, tour), certifies, self._world)
+        self._take_stock_of(self._tree)
+
+    def _take_stock_of(self, tree: Tree) -> None:
+        bound, tour = tree.bound, self._best_tour(tree)
+        self.open_nodes, self.explored_nodes = tree.store.count_open(), tree.explored
+        self.finished = bound is None or tree.is_out_of_reach
+        if bound is not None and bound != NO_BOUND:
+            self.lower_bound = tree.costs.length(min(bound, tree.best.cutoff - 1))
+        elif bound is None and self._lengths.exponent_for(tour) > tree.costs.exponent + 1:
+            self._plant(Costs(self._lengths, tour, self._lengths.exponent_for(tour)))
+        elif bound is None:
+            self.optimum = self._space.canonical.to_cities(tour)
+
+    @staticmethod
+    def _best_tour(tree: Tree) -> Ints:
+        """In the canonical form's numbering."""
+        return tree.costs.order[tree.best.tour]
+
+    def write_certificate(self, file: IO[bytes]) -> None:
+        assert self._tree is not None and self.optimum is not None
+        length = self._space.problem.walk_length(self.optimum)
+        write_certificate(
+            file, self._tree.costs, self._tree.store, length if length < math.inf else None
+        )
+
+    def state(self) -> Record:
+        record, tree = super().state(), self._tree
+        record.facts["goal"] = int(self._goal)
+        if tree is not None:
+            record.facts.update(
+                exponent=tree.costs.exponent,
+                is_complete=tree.edges.is_complete,
+                explored=tree.explored,
+            )
+            index, contents = tree.store.as_arrays()
+            record.arrays.update(
+                order=tree.costs.order,
+                tour=tree.best.tour,
+                edges=tree.edges.ends,
+                index=index,
+                tree=contents,
+            )
+        return record
+
+    def _restore(self, saved: Record) -> None:
+        facts, arrays = saved
+        costs, store = Costs(self._lengths, arrays["order"], facts["exponent"]), stored.Store()
+        for entry in stored.entries_in(arrays["index"], arrays["tree"]):
+            if self._world.is_root or entry.kind in (stored.OPEN, stored.SHAPE):
+                store.add([entry])
+        ends = np.array(arrays["edges"])
+        self._set_tree(
+            costs, Edges(ends, costs.of(*ends.T), facts["is_complete"]), store, arrays["tour"]
+        )
+        assert self._tree is not None
+        self.explored_nodes = self._tree.explored = facts["explored"]
