@@ -122,7 +122,7 @@ def _read(instance: Instance | None, job: Job, reader: Reader | None, warn: Warn
         raise InputError(f"{job.checkpoint}: a sparse graph gets a bound only from the run's start")
     if bounded or (reader and reader.head.problem.traits.is_matrix):
         problem = dense(problem, "a bound" if bounded else "this checkpoint")
-    if reader is None:
+    if reader is None and goal is not Goal.CERTIFICATE:  # which is to have this proof too
         require_connected(problem)
     if job.output is not None:
         check_output(job.output, problem, warn, from_checkpoint=instance is None)

@@ -1,4 +1,4 @@
-"""Problems of every kind, and their optima by an integer programme that shares no code with ours."""
+"""Problems of every kind, and their optima by an independent integer programme."""
 
 import math
 

@@ -64,6 +64,8 @@ def solvable(kind, cities, seed):
         return problem and island_iaeda.bound(problem, time_limit=1e-9) and problem
     except InputError:
         return None
+    except IslandError:  # some city cannot be reached
+        return problem
 
 
 @pytest.fixture(autouse=True)
@@ -76,7 +78,7 @@ def _patience(request, monkeypatch):
     """Small problems need branches only if cutting is cut short."""
     if request.param != "as it is":
         for name in "AT_THE_ROOT", "IN_THE_TREE":
-            monkeypatch.setattr(f"island_iaeda.exact.tree.tasks.{name}", explorer.Patience(0, 1.0))
+            monkeypatch.setattr(f"island_iaeda.exact.tree.tasks.{name}", explorer.Patience(1, 2.0))
 
 
 @pytest.mark.usefixtures("_patience")

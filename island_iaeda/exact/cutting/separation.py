@@ -6,19 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from island_iaeda.arrays import Floats, IntRows, Ints, Longs
-from island_iaeda.exact.cutting.lists import Lists, copy_of, joined, room_for
+from island_iaeda.exact.cutting.lists import Lists, clear, copy_of, joined, room_for
 from island_iaeda.exact.cutting.mod_two import find_sums
 from island_iaeda.exact.cutting.parities import find_parities
 from island_iaeda.exact.cutting.recipes import new_drafting, write_recipes
 from island_iaeda.exact.cutting.rows import Cut, RowMaker, floors_of, products, rows_of
-from island_iaeda.exact.cutting.shapes import derive, new_sum
+from island_iaeda.exact.cutting.shapes import ATOMS, derive, new_sum
 from island_iaeda.exact.cutting.subtours import find_subtours
-from island_iaeda.exact.cutting.support import NOISE, new_support
+from island_iaeda.exact.cutting.support import NOISE, Support
 
 LEAST_VIOLATION = 0.001
 MOST_PARENT_SLACK = 0.5
-MANY_SUBTOURS = 10
-"""With this many violated, other cuts are not yet worth the search."""
+MOST_PARENT_ATOMS = 40
 ORDERS = 2
 SUMS, CUTS = 50, 60
 """Each order of elimination gives so many sums, and a round keeps so many cuts."""
@@ -41,25 +40,30 @@ class Separator:
         self._recipes, self._shapes = room_for(most, 500 * most), room_for(most, 2000 * most)
         self._hashing = self._random.random(len(ends))
 
-    def separate(self, values: Floats, cuts: Sequence[Cut], slacks: Floats) -> list[Cut]:
+    def subtours(self, support: Support, values: Floats) -> list[Cut]:
+        find_subtours(support, self._recipes)
+        return self._best_of_recipes(values, [], joined([]), self._nodes)
+
+    def mod_two_cuts(
+        self, support: Support, values: Floats, cuts: Sequence[Cut], slacks: Floats
+    ) -> list[Cut]:
         """`cuts` are those of the linear programme, with the slacks of their rows."""
-        support, recipes = new_support(self._nodes, self._ends, values), self._recipes
-        find_subtours(support, recipes)
-        subtours, parents, shapes = int(recipes.size[0]), [], joined([])
-        if support.fractional and subtours < MANY_SUBTOURS:
-            near = np.flatnonzero(slacks < 2 * MOST_PARENT_SLACK)
-            parents = [cuts[k] for k in near.tolist()]
-            shapes = joined([cut.shape for cut in parents])
-            rows = find_parities(support, shapes, slacks[near] / 2)
-            for order in range(ORDERS):
-                shuffle = self._random.uniform(1, 1.01 + order, support.fractional)
-                sums = find_sums(rows, support.values[: support.fractional], shuffle, SUMS)
-                write_recipes(support, rows, sums, shapes, self._total, self._drafting, recipes)
-        return self._best_of_recipes(values, parents, shapes, subtours + CUTS)
+        near = [k for k in np.flatnonzero(slacks < 2 * MOST_PARENT_SLACK).tolist() if cuts[k].shape[ATOMS] <= MOST_PARENT_ATOMS]
+        parents, recipes = [cuts[k] for k in near], self._recipes
+        shapes = joined([cut.shape for cut in parents])
+        rows = find_parities(support, shapes, slacks[near] / 2)
+        clear(recipes)
+        for order in range(ORDERS):
+            shuffle = self._random.uniform(1, 1.01 + order, support.fractional)
+            sums = find_sums(rows, support.values[: support.fractional], shuffle, SUMS)
+            write_recipes(support, rows, sums, shapes, self._total, self._drafting, recipes)
+        return self._best_of_recipes(values, parents, shapes, CUTS)
 
     def _best_of_recipes(
         self, values: Floats, parents: list[Cut], parent_shapes: Lists, most: int
     ) -> list[Cut]:
+        if not self._recipes.size[0]:
+            return []
         derive(self._total, self._recipes, parent_shapes, self._shapes)
         made = np.flatnonzero(np.diff(self._shapes.firsts[: self._shapes.size[0] + 1])).tolist()
         found = self.row_maker.cuts([copy_of(self._shapes, k) for k in made])

@@ -23,7 +23,7 @@ from island_iaeda.jit import helper, inline, kernel, unsigned
 
 STEPS, ATOMS, LIMIT, FLOOR, HEADER = range(5)
 """FLOOR is the right side of the same cut as the linear programme has it: see `boundary_weight`."""
-MOST_ATOMS = 160
+MOST_ATOMS = 80
 LARGEST_ENTRY = 60
 """Larger cuts slow the linear programme by more than they raise its bound."""
 

@@ -3,6 +3,7 @@
 Idea: each block in turn sends two units of flow to the blocks before it. If it cannot, the blocks
 that it can still reach are such a set. Earlier flows are kept, so most paths are short.
 Every violated set has a first block, so none is missed without another being found.
+Violated stretches of the tour are added to those, since the optimum is likelier to need them.
 Source: Hao and Orlin (1994).
 """
 
@@ -16,6 +17,8 @@ from island_iaeda.exact.cutting.support import NOISE, Support, append_set, arcs_
 from island_iaeda.jit import helper, kernel
 
 LEAST_VIOLATION = 0.002
+SWEPT_PAIRS = 300_000
+"""Of a first and a last block, in one sweep."""
 
 
 class Flow(NamedTuple):
@@ -30,6 +33,8 @@ def find_subtours(support: Support, recipes: Lists) -> None:
     blocks = len(support.borders)
     flow = Flow(support.values.repeat(2), ints(blocks), np.zeros(blocks, np.int64), ints(blocks))
     _send_flows(support, flow, recipes)
+    if recipes.size[0]:
+        _sweep_stretches(support, flow.visits, recipes)
 
 
 @helper
@@ -93,3 +98,31 @@ def _send_flows(support: Support, flow: Flow, recipes: Lists) -> None:
                 append_subtour(recipes, support.borders, flow.visits, visit)
                 break
             missing -= _augment(support, flow, source, sink, missing)
+
+
+@helper
+def _least_stretch(support: Support, first: int, longest: int) -> int:
+    """The end of the most violated stretch from this block on, or 0. Of equals, it is the longest."""
+    crossing, least, end = 0.0, 2 - LEAST_VIOLATION, 0
+    for block in range(first, min(first + longest, len(support.borders) - 2)):
+        crossing += 2
+        for place in arcs_from(support, block):
+            arc = support.arcs[place]
+            if first <= support.heads[arc] < block:
+                crossing -= 2 * support.values[arc >> 1]
+        if crossing < least + NOISE:
+            least, end = crossing, block + 1
+    return end
+
+
+@kernel
+def _sweep_stretches(support: Support, marks: Longs, recipes: Lists) -> None:
+    """A stretch that ends where the last one did is left out."""
+    blocks, last_end = len(support.borders) - 1, 0
+    for first in range(blocks):
+        end = _least_stretch(support, first, 2 * SWEPT_PAIRS // blocks)
+        if end != 0 and end != last_end:
+            marks[:] = 0
+            marks[first:end] = 1
+            append_subtour(recipes, support.borders, marks, 1)
+            last_end = end

@@ -80,7 +80,7 @@ class Lengths:
         if (is_coarse and self.is_whole) or (is_unreduced and not self.is_whole):
             raise InputError(
                 f"{self.canonical.problem.name}: its small costs are lost beside its large ones, "
-                f"so it can have no {'certificate' if is_unreduced else 'proof'}. Make those smaller."
+                f"so it can have no {'certificate' if is_unreduced else 'proof'}"
             )
         return exponent
 

@@ -10,7 +10,7 @@ from island_iaeda.exact.branching import tour_of_edges
 from island_iaeda.exact.cutting.pool import Pool
 from island_iaeda.exact.cutting.rows import Cut
 from island_iaeda.exact.cutting.separation import Derivation, Separator
-from island_iaeda.exact.cutting.support import NOISE
+from island_iaeda.exact.cutting.support import new_support
 from island_iaeda.exact.tree.choosing import Branch, choose_branch
 from island_iaeda.exact.tree.costs import BITS, Costs
 from island_iaeda.exact.tree.edges import (
@@ -42,6 +42,8 @@ class Patience(NamedTuple):
 
 AT_THE_ROOT, IN_THE_TREE = Patience(5, 0.03), Patience(3, 0.08)
 ROUNDS_A_PRICING = 8
+MANY_SUBTOURS = 20
+"""With this many violated, other cuts are not yet worth the search."""
 RAY_MARGIN = 1.5
 
 
@@ -130,25 +132,27 @@ class Explorer:
     def _cut(
         self, programme: Programme, patience: Patience, values: list[float]
     ) -> Generator[None, None, bool]:
-        """Take a few rounds, and add their values to the list. Returns whether more are futile."""
+        """Take a few rounds, and return whether more are futile.
+
+        `values` gets the programme's value at each full search. A subtour is always cut off, since
+        a bound can stay flat for many rounds while those are found one after another.
+        """
         yield from programme.solve()
         for _ in range(ROUNDS_A_PRICING):
             solution, gap = programme.values, self._best.cutoff - programme.value
             if solution is None or gap < 0:
                 return True
-            values.append(programme.value)
-            is_whole = np.minimum(solution, 1 - solution).max() < NOISE
-            gain = (
-                values[-1] - values[-1 - patience.rounds] if len(values) > patience.rounds else gap
-            )
-            if gain < patience.share * gap and not is_whole:
-                return True
+            support = new_support(self._nodes, self.edges.ends, solution)
+            found = self._separator.subtours(support, solution)
+            gain = programme.value - values[-patience.rounds] if len(values) >= patience.rounds else gap
+            if support.fractional and len(found) < MANY_SUBTOURS and gain >= patience.share * gap:
+                values.append(programme.value)
+                found += self.pool.violated(solution, self._separator)
+                found += self._separator.mod_two_cuts(support, solution, programme.cuts, programme.slacks)
             held = {cut.key for cut in programme.cuts}
-            found = self.pool.violated(solution, self._separator)
-            found += self._separator.separate(solution, programme.cuts, programme.slacks)
             cuts = list({cut.key: cut for cut in found if cut.key not in held}.values())
             if not cuts:
-                if is_whole:
+                if not support.fractional:
                     self._offer(solution > 0.5)
                 return True
             self.pool.use(cuts)
