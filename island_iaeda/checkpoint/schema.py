@@ -21,13 +21,13 @@ ATTRIBUTES = {
     "limits": "time_limit generations target max_gap",
     "run": """seconds generation islands population length stop_reason lower_bound output
         proven_optimal""",
-    "bound": "cost rounds goal exponent is_complete explored",
+    "bound": "cost rounds goal exponent is_complete explored sweep cost_before swept",
 }
 DATASETS = {
     "": "best_tour dealt_rows",
     "instance": "numbers ids fixed_edges sheet properties roads",
     "layout": "original neighbours prices",
-    "bound": "prices order tour edges index tree",
+    "bound": "prices order tour edges index tree sweep_prices covered shapes shape_ends duals",
     "shared": f"generation turn halfway model counts memory_cell region_of {_IMMUNE_SCHEDULE}",
     "private": "random history model count_changes packed_memory_cell",
     "dealt": "antibodies packed_antibodies ancestors ring",

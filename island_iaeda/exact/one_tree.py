@@ -13,8 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_iaeda.arrays import NONE, Floats, Ints, LongRows, Longs, ints
+from island_iaeda.arrays import NONE, Array, Floats, Ints, LongRows, Longs, ints
 from island_iaeda.exact.boxes import Boxes, build_boxes, by_box, least_distance
+from island_iaeda.exact.surcharges import Surcharges, add_surcharges, surcharge, surcharges_of
 from island_iaeda.jit import inline, kernel
 from island_iaeda.problem.forest import grow_forest
 from island_iaeda.problem.graph import Graph, fixed_edges
@@ -48,14 +49,25 @@ class Components(NamedTuple):
     cost: Longs  # [component]: of its cheapest way out so far
     edge: Longs  # [component]: that edge a-b, as a * N + b
     stack: LongRows  # [k]: a box yet to search, and the least that an edge into it can cost
+    surcharges: Surcharges
 
 
 def in_units_of_price(prices: Floats) -> Longs:
     return np.rint(prices * PRECISION).clip(-LARGEST_PRICE, LARGEST_PRICE).astype(np.int64)
 
 
+def priced_costs(distances: Distances, surcharges: Surcharges, starts: Array, ends: Array) -> Longs:
+    """In units of price, with the surcharges but not yet the prices."""
+    costs = np.minimum(measure(distances, starts, ends), DEAREST) * PRECISION
+    add_surcharges(surcharges, starts.astype(np.int32), ends.astype(np.int32), costs)
+    return costs
+
+
 class AllPairs:
-    def __init__(self, graph: Graph, world: Communicator) -> None:
+    def __init__(
+        self, graph: Graph, world: Communicator, surcharges: Surcharges | None = None
+    ) -> None:
+        self._surcharges = surcharges or surcharges_of(len(graph.neighbours))
         self._graph, self._world, self._last = graph, world, len(graph.neighbours) - 1
         self._boxes = build_boxes(graph.distances, self._last)
         has_points = graph.distances.traits.has_points
@@ -70,7 +82,7 @@ class AllPairs:
 
     def costs(self, edges: Ints) -> Longs:
         """In units of price."""
-        return np.minimum(measure(self._graph.distances, *edges.T), DEAREST) * PRECISION
+        return priced_costs(self._graph.distances, self._surcharges, *edges.T)
 
     def one_tree(self, prices: Longs) -> Generator[None, None, OneTree]:
         """Collective. It yields between steps of a fraction of a second."""
@@ -101,7 +113,14 @@ class AllPairs:
         while size < len(tree):
             cost, edge = np.full((2, nodes), _NO_EDGE)
             found = Components(
-                component, self._of_box(component), least_price, floor, cost, edge, stack
+                component,
+                self._of_box(component),
+                least_price,
+                floor,
+                cost,
+                edge,
+                stack,
+                self._surcharges,
             )
             at_once = self._nodes_a_step * world.size
             for first in range(0, nodes, at_once):
@@ -129,6 +148,8 @@ def _search_leaf(
         b = boxes.order[k]
         if components.of_node[b] != own:
             priced = min(distance(distances, a, b), DEAREST) * PRECISION + prices[a] + prices[b]
+            if priced < components.cost[own]:
+                priced += surcharge(components.surcharges, a, b)
             if priced < components.cost[own]:
                 components.cost[own], components.edge[own] = priced, a * len(boxes.order) + b
 
@@ -159,7 +180,8 @@ def find_ways_out(
                 continue
             left = _least_priced(distances, boxes, components, a, 2 * box) + prices[a]
             right = _least_priced(distances, boxes, components, a, 2 * box + 1) + prices[a]
-            stack[depth, 0], stack[depth, 1] = 2 * box + (left <= right), max(left, right)
-            stack[depth + 1, 0], stack[depth + 1, 1] = 2 * box + (left > right), min(left, right)
+            nearer = 2 * box if left <= right else 2 * box + 1
+            stack[depth, 0], stack[depth, 1] = nearer ^ 1, max(left, right)
+            stack[depth + 1, 0], stack[depth + 1, 1] = nearer, min(left, right)
             depth += 2
         components.floor[a] = max(components.floor[a], components.cost[own])

@@ -13,11 +13,14 @@ from island_iaeda.problem.graph import Graph
 from island_iaeda.problem.record import Record
 from island_iaeda.system.mpi import Communicator
 
-HELD_KARP_KERNELS = ("exact.ascent", "exact.branching", "exact.one_tree", "exact.sparse_tree")
+HELD_KARP_KERNELS = (
+    *("exact.ascent", "exact.branching", "exact.one_tree"),
+    *("exact.sparse_tree", "exact.surcharges"),
+)
 TREE_KERNELS = (
     *("exact.cutting.mod_two", "exact.cutting.parities", "exact.cutting.recipes"),
     *("exact.cutting.rows", "exact.cutting.shapes", "exact.cutting.subtours"),
-    *("exact.cutting.support", "exact.tree.all_pairs"),
+    *("exact.cutting.support", "exact.regions.levels", "exact.tree.all_pairs"),
 )
 BRANCHING_WORK = 300_000_000
 """For closing the gap on a small problem, in one step of under a second."""

@@ -19,7 +19,7 @@ POPULATION = (
     *("model.changes", "model.counts", "model.diversity", "model.pbil"),
 )
 MATRIX = (
-    "exact.one_tree",
+    *("exact.one_tree", "exact.surcharges"),
     *("immune.prices.alpha", "immune.prices.assignment", "immune.prices.sparse_assignment"),
     "immune.starts.subtours",
 )

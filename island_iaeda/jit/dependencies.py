@@ -46,7 +46,8 @@ def _constants(code: CodeType) -> list[Any]:
 def _values_used(function: FunctionType) -> Iterator[Any]:
     """Its globals, the members of our modules that it names, its closure and its annotations."""
     names = [name for code in _codes(function.__code__) for name in code.co_names]
-    for value in (function.__globals__[name] for name in names if name in function.__globals__):
+    others = [name for name in names if name != function.__name__]  # which an attribute may share
+    for value in (function.__globals__[name] for name in others if name in function.__globals__):
         if isinstance(value, ModuleType) and value.__name__.startswith(PACKAGE):
             yield from (getattr(value, name) for name in names if hasattr(value, name))
         else:

@@ -12,7 +12,7 @@ import numpy as np
 from island_iaeda.arrays import NONE, Floats, Ints, LongRows, Longs, counter, ints
 from island_iaeda.exact.cutting.lists import Lists, append, finish, room_for, scrambled
 from island_iaeda.exact.cutting.shapes import entry, label_nodes
-from island_iaeda.exact.cutting.support import Support, arcs_from
+from island_iaeda.exact.cutting.support import Support, arcs_from, is_outside
 from island_iaeda.jit import helper, inline, kernel
 
 DEGREE, SET, CUT = range(3)
@@ -86,7 +86,7 @@ def _add_degrees_and_cuts(
     ends = support.ends
     for edge in range(len(ends)):
         for node in ends[edge, 0], ends[edge, 1]:
-            if edge < support.fractional:
+            if edge < support.fractional and not support.is_outside[node]:
                 if of_node[node] == NONE:
                     of_node[node] = _new_row(rows, DEGREE, node, 0.0)
                 rows.bits[of_node[node], edge >> 6] |= 1 << (edge & 63)
@@ -141,6 +141,8 @@ def _grow(support: Support, rows: Parities, growth: Growth, seed: int, is_stretc
     block, slack, excess, signature, frontier, kept = seed, -1.0, 0.0, 0, 0, 0
     growth.bits[:] = 0
     for size in range(1, min(LONGEST_STRETCH if is_stretch else LARGEST_CLUMP, blocks // 2) + 1):
+        if is_outside(support, block):
+            return
         growth.members[size - 1], growth.marks[block], slack = block, mark, slack + 1
         for place in arcs_from(support, block):
             edge, head = support.arcs[place] >> 1, support.heads[support.arcs[place]]
@@ -150,7 +152,7 @@ def _grow(support: Support, rows: Parities, growth: Growth, seed: int, is_stretc
                     growth.bits[edge >> 6] |= 1 << (edge & 63)
                     excess += _excess(support.values[edge])
                     signature += scrambled(edge + 1)
-            elif not is_stretch:
+            elif not (is_stretch or is_outside(support, head)):
                 if growth.marks[head] != -mark:
                     growth.marks[head], growth.attachments[head] = -mark, 0.0
                     growth.frontier[frontier], frontier = head, frontier + 1

@@ -8,7 +8,7 @@ from island_iaeda.exact.cutting.rows import Cut, floors_of, products, rows_of
 from island_iaeda.exact.cutting.separation import Separator
 
 MOST_CUTS = 3000
-CUTS_A_ROUND = 60
+CUTS_A_ROUND = 40
 STALE = 0.1
 """The pool's matrix is built again once this share of its cuts is new."""
 

@@ -123,7 +123,9 @@ def write_recipes(
             size += work.in_handle[node]
         for k in range(len(draft)):
             if k == 1 + draft[0]:  # a handle and its complement give the same cut
-                append_set(recipes, work.nodes, work.in_handle, 1 if 2 * size <= nodes else 0)
+                append_set(
+                    recipes, work.nodes, work.in_handle, 1 if size <= support.largest_set else 0
+                )
             else:
                 append(recipes, draft[k])
         _append_teeth(support, total, work.in_handle, recipes)

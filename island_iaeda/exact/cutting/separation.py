@@ -19,7 +19,7 @@ LEAST_VIOLATION = 0.001
 MOST_PARENT_SLACK = 0.5
 MOST_PARENT_ATOMS = 40
 ORDERS = 2
-SUMS, CUTS = 50, 60
+SUMS, CUTS = 30, 40
 """Each order of elimination gives so many sums, and a round keeps so many cuts."""
 
 
@@ -30,11 +30,12 @@ class Derivation(NamedTuple):
 
 class Separator:
     def __init__(
-        self, nodes: int, ends: IntRows, seed: int, note: Callable[[Cut, Derivation], None] | None
+        self, is_outside: Ints, ends: IntRows, note: Callable[[Cut, Derivation], None] | None
     ) -> None:
         """`note` hears of each cut that is chosen, for a certificate."""
-        self._nodes, self._ends, self._note = nodes, ends, note
-        self.row_maker, self._random = RowMaker(nodes, ends), np.random.default_rng(seed)
+        nodes, self._outside = len(is_outside), np.flatnonzero(is_outside).astype(np.int32)
+        self._nodes, self._note = nodes, note
+        self.row_maker, self._random = RowMaker(nodes, ends), np.random.default_rng(len(ends))
         self._total, self._drafting = new_sum(nodes), new_drafting(nodes)
         most = max(nodes // 4, 1000)
         self._recipes, self._shapes = room_for(most, 500 * most), room_for(most, 2000 * most)
@@ -48,7 +49,11 @@ class Separator:
         self, support: Support, values: Floats, cuts: Sequence[Cut], slacks: Floats
     ) -> list[Cut]:
         """`cuts` are those of the linear programme, with the slacks of their rows."""
-        near = [k for k in np.flatnonzero(slacks < 2 * MOST_PARENT_SLACK).tolist() if cuts[k].shape[ATOMS] <= MOST_PARENT_ATOMS]
+        near = [
+            k
+            for k in np.flatnonzero(slacks < 2 * MOST_PARENT_SLACK).tolist()
+            if cuts[k].shape[ATOMS] <= MOST_PARENT_ATOMS
+        ]
         parents, recipes = [cuts[k] for k in near], self._recipes
         shapes = joined([cut.shape for cut in parents])
         rows = find_parities(support, shapes, slacks[near] / 2)
@@ -64,7 +69,7 @@ class Separator:
     ) -> list[Cut]:
         if not self._recipes.size[0]:
             return []
-        derive(self._total, self._recipes, parent_shapes, self._shapes)
+        derive(self._total, self._outside, self._recipes, parent_shapes, self._shapes)
         made = np.flatnonzero(np.diff(self._shapes.firsts[: self._shapes.size[0] + 1])).tolist()
         found = self.row_maker.cuts([copy_of(self._shapes, k) for k in made])
         best = self.most_violated(rows_of(found), floors_of(found), values, most).tolist()

@@ -220,15 +220,24 @@ def _write_shape(total: Sum, atoms: int, limit: int, shapes: Lists) -> None:
     append(shapes, word)
 
 
+@helper
+def _leans_on(total: Sum, nodes: Ints) -> bool:
+    """Whether its boundary weights need the degree equation of any of these nodes."""
+    for node in nodes:  # noqa: SIM110
+        if total.matrix[total.atom_of[node], total.atom_of[node]]:
+            return True
+    return False
+
+
 @kernel
-def derive(total: Sum, recipes: Lists, parents: Lists, shapes: Lists) -> None:
-    """Write a shape for each recipe. It is empty if the cut would be too large."""
+def derive(total: Sum, outside: Ints, recipes: Lists, parents: Lists, shapes: Lists) -> None:
+    """Write a shape for each recipe. It is empty if the cut is too large, or of no use."""
     clear(shapes)
     for k in range(recipes.size[0]):
         recipe = recipes.words[recipes.firsts[k] : recipes.firsts[k + 1]]
         atoms, limit = add_up(total, recipe, parents)
         atoms = _halve(total, atoms)
-        if atoms:
+        if atoms and not _leans_on(total, outside):
             _write_shape(total, atoms, limit >> 1, shapes)
         if not finish(shapes):
             return

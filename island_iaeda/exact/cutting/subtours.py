@@ -13,7 +13,7 @@ import numpy as np
 
 from island_iaeda.arrays import NONE, Floats, Ints, Longs, ints
 from island_iaeda.exact.cutting.lists import Lists, append, clear, finish
-from island_iaeda.exact.cutting.support import NOISE, Support, append_set, arcs_from
+from island_iaeda.exact.cutting.support import NOISE, Support, append_set, arcs_from, is_outside
 from island_iaeda.jit import helper, kernel
 
 LEAST_VIOLATION = 0.002
@@ -47,7 +47,7 @@ def _search(support: Support, flow: Flow, source: int, visit: int) -> int:
             head = support.heads[arc]
             if flow.room[arc] > NOISE / 10 and flow.visits[head] != visit:
                 flow.visits[head], flow.reached_by[head] = visit, arc
-                if head < source:
+                if head < source or is_outside(support, head):
                     return head
                 flow.queue[size], size = head, size + 1
         taken += 1
@@ -69,13 +69,13 @@ def _augment(support: Support, flow: Flow, source: int, sink: int, amount: float
 
 
 @helper
-def append_subtour(recipes: Lists, borders: Ints, marks: Longs, mark: int) -> None:
+def append_subtour(recipes: Lists, support: Support, marks: Longs, mark: int) -> None:
     """A subtour inequality is half of itself taken twice. It is of the smaller side."""
-    size = 0
+    size, borders = 0, support.borders
     for block in range(len(borders) - 1):
         if marks[block] == mark:
             size += borders[block + 1] - borders[block]
-    if 2 * size > borders[-1]:
+    if size > support.largest_set:
         for block in range(len(borders) - 1):
             marks[block] = 0 if marks[block] == mark else mark
     append(recipes, 0)  # no earlier cuts
@@ -88,14 +88,14 @@ def append_subtour(recipes: Lists, borders: Ints, marks: Longs, mark: int) -> No
 @kernel
 def _send_flows(support: Support, flow: Flow, recipes: Lists) -> None:
     clear(recipes)
-    visit = 0
-    for source in range(1, len(support.borders) - 1):
-        missing = 2.0
+    visit, is_whole_problem = 0, support.largest_set < len(support.is_outside)
+    for source in range(1 if is_whole_problem else 0, len(support.borders) - 1):
+        missing = 0.0 if is_outside(support, source) else 2.0
         while missing > LEAST_VIOLATION:
             visit += 1
             sink = _search(support, flow, source, visit)
             if sink == NONE:
-                append_subtour(recipes, support.borders, flow.visits, visit)
+                append_subtour(recipes, support, flow.visits, visit)
                 break
             missing -= _augment(support, flow, source, sink, missing)
 
@@ -105,6 +105,8 @@ def _least_stretch(support: Support, first: int, longest: int) -> int:
     """The end of the most violated stretch from this block on, or 0. Of equals, it is the longest."""
     crossing, least, end = 0.0, 2 - LEAST_VIOLATION, 0
     for block in range(first, min(first + longest, len(support.borders) - 2)):
+        if is_outside(support, block):
+            break
         crossing += 2
         for place in arcs_from(support, block):
             arc = support.arcs[place]
@@ -124,5 +126,5 @@ def _sweep_stretches(support: Support, marks: Longs, recipes: Lists) -> None:
         if end != 0 and end != last_end:
             marks[:] = 0
             marks[first:end] = 1
-            append_subtour(recipes, support.borders, marks, 1)
+            append_subtour(recipes, support, marks, 1)
             last_end = end

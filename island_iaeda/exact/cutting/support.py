@@ -24,10 +24,13 @@ class Support(NamedTuple):
     first_arcs: Ints  # [block]: in `arcs`
     arcs: Ints  # 2e and 2e + 1 are the two ways along edge e
     heads: Ints  # [arc]: the block that it leads to
+    is_outside: Ints  # [node]: whether it lies outside the region, so that no set may hold it
+    largest_set: int  # A larger one is replaced by its complement, which says the same.
     paths: Lists  # of whole edges: the nodes of each, from one fractional node to another
 
 
-def new_support(nodes: int, ends: IntRows, values: Floats) -> Support:
+def new_support(outside: Ints, ends: IntRows, values: Floats) -> Support:
+    nodes = len(outside)
     is_whole = values > 1 - NOISE
     fractional = np.flatnonzero((values > NOISE) & ~is_whole)
     used = np.concatenate([fractional, np.flatnonzero(is_whole)])
@@ -40,6 +43,8 @@ def new_support(nodes: int, ends: IntRows, values: Floats) -> Support:
         ints(nodes + 2),
         ints(2 * edges),
         ints(2 * edges),
+        outside,
+        nodes if outside.any() else nodes // 2,
         room_for(nodes, nodes),
     )
     blocks = _link(support, ints(nodes, 2, fill=NONE), ints(nodes))
@@ -65,8 +70,9 @@ def _link(support: Support, mates: IntRows, block_of: Ints) -> int:
     """Fill in the blocks, arcs and paths, and return the number of blocks."""
     ends, firsts, blocks = support.ends, support.first_arcs, 0
     for arc in range(2 * support.fractional, 2 * len(ends)):
-        node = ends[arc >> 1, arc & 1]
-        mates[node, 0 if mates[node, 0] == NONE else 1] = ends[arc >> 1, 1 - (arc & 1)]
+        node, other = ends[arc >> 1, arc & 1], ends[arc >> 1, 1 - (arc & 1)]
+        if not (support.is_outside[node] or support.is_outside[other]):
+            mates[node, 0 if mates[node, 0] == NONE else 1] = other
     for node in range(len(mates)):
         low, high = (
             min(mates[node - 1, 0], mates[node - 1, 1]),
@@ -109,3 +115,8 @@ def append_set(recipes: Lists, borders: Ints, marks: Longs, mark: int) -> None:
 def arcs_from(support: Support, block: int) -> range:
     """Places in `arcs`."""
     return range(support.first_arcs[block], support.first_arcs[block + 1])
+
+
+@inline
+def is_outside(support: Support, block: int) -> bool:
+    return support.is_outside[support.borders[block]] != 0

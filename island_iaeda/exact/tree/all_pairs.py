@@ -31,11 +31,17 @@ class Charges(NamedTuple):
     prices: Longs  # [node]
 
 
+def charges_of(duals: Duals) -> Charges:
+    charges = Charges(
+        joined([cut.shape for cut in duals.cuts]), duals.of_cuts, duals.of_nodes.copy()
+    )
+    _add_diagonals(charges)
+    return charges
+
+
 def price_all(costs: Costs, duals: Duals, limit: int, most: int) -> Generator[None, None, Priced]:
     """The limit is lowered, if need be, until at most so many edges are under it."""
-    shapes = joined([cut.shape for cut in duals.cuts])
-    charges = Charges(shapes, duals.of_cuts, duals.of_nodes.copy())
-    _add_diagonals(charges)
+    charges = charges_of(duals)
     bound, limit, held = duals.constant, min(limit, ABSENT), 0
     names, reduced = [], []
     for first, block in costs.blocks():

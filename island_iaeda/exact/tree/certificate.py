@@ -7,12 +7,14 @@ from typing import IO, Any
 
 from island_iaeda.certificates.checker import FORMAT
 from island_iaeda.exact.tree import store as stored
-from island_iaeda.exact.tree.costs import Costs
+from island_iaeda.exact.tree.lengths import WholeCosts
 from island_iaeda.exact.tree.store import Store
 from island_iaeda.exact.tree.tasks import CUT, EDGE
 
 
-def write_certificate(file: IO[bytes], costs: Costs, store: Store, length: float | None) -> None:
+def write_certificate(
+    file: IO[bytes], costs: WholeCosts, store: Store, length: float | None
+) -> None:
     """The length is the optimum's, or None if there is no tour."""
     header = {
         "format": FORMAT,

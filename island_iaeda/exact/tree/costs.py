@@ -1,30 +1,20 @@
-"""The costs that a proof is about: the user's own lengths, times a power of two, rounded down.
+"""The integer costs that cutting works on, between nodes that are numbered along a good tour."""
 
-The search's costs are too coarse for that. Nodes are those of the canonical form, numbered along a
-good tour. A tour's cost is kept under 2**BITS, which leaves room for the duals in 64 bits.
-"""
-
-import math
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from fractions import Fraction
-from functools import cached_property
 
 import numpy as np
 
 from island_iaeda.arrays import Array, Ints, LongRows, Longs, row_blocks
-from island_iaeda.errors import InputError
-from island_iaeda.problem.canonical import Canonical
-from island_iaeda.problem.metrics import TSPLIB_METRICS
-from island_iaeda.problem.reduction import Reduction
-from island_iaeda.problem.scaling import reduced_blocks
 
 BITS = 56
+"""A good tour costs less than 2**BITS, which leaves room for the duals in 64 bits."""
 DEAREST = 2**58
 """A cost is cut down to this, which keeps every bound true."""
 ABSENT = 2**62
 """Stands for an edge that is forbidden, or that the canonical form lacks."""
-TOLERANCE = 64
-"""For each node. With real lengths, a tour counts as shorter only if it saves that much."""
+USUAL_COST = 2**12
+"""Of an edge in a linear programme, whose tolerances are absolute."""
 CACHED_NODES = 3000
 
 
@@ -32,88 +22,23 @@ def exact_sum(values: Longs) -> int:
     return (int((values >> 31).sum()) << 31) + int((values & (2**31 - 1)).sum())
 
 
-class Lengths:
-    """The user's lengths, less any large parts that keep the order of all tours."""
-
-    def __init__(self, canonical: Canonical, is_reduced: bool) -> None:
-        """A certificate needs lengths that are not reduced, since its checker knows of no such."""
-        self.canonical, problem = canonical, canonical.problem
-        self.reduction = canonical.scaling.reduction if is_reduced else Reduction()
-        self.is_whole = problem.metric in TSPLIB_METRICS.values()
-        self._least = self._largest = 0.0
-        if problem.traits.is_matrix:
-            self._survey(problem.numbers)
-
-    @property
-    def has_negatives(self) -> bool:
-        return self._least < 0
-
-    def _survey(self, matrix: Array) -> None:
-        for _, block in reduced_blocks(matrix, self.reduction):
-            allowed = block[np.isfinite(block)]
-            self._least = min(self._least, float(allowed.min(initial=0)))
-            self._largest = max(self._largest, float(allowed.max(initial=0)))
-            self.is_whole &= bool((allowed == np.rint(allowed)).all())
-
-    def between(self, a: Array, b: Array) -> tuple[Array, Array]:
-        """For canonical nodes: each edge's length or else 0, and whether there is such an edge."""
-        problem, exists = self.canonical.problem, a != b
-        if problem.traits.is_directed:
-            exists, leaves = (a ^ b) & 1 == 1, a & 1 == 1
-            a, b = np.where(leaves, a, b) >> 1, np.where(leaves, b, a) >> 1
-        is_free = a == b
-        if problem.open:
-            is_free |= np.maximum(a, b) == problem.cities
-            a, b = np.where(is_free, 0, a), np.where(is_free, 0, b)
-        lengths = self.reduction.apply(problem.edge_lengths(np.column_stack([a, b])), a, b)
-        is_finite = np.isfinite(lengths) & ~is_free
-        return np.where(is_finite, lengths, 0), exists & (is_finite | is_free)
-
-    def exponent_for(self, tour: Ints) -> int:
-        """The finest scale that has room for every tour that could be shorter than this one."""
-        lengths, exists = self.between(tour, np.roll(tour, 1))
-        size = float(abs(lengths).sum(dtype=float)) if exists.all() else len(tour) * self._largest
-        exponent = BITS - math.frexp(max(size, -len(tour) * self._least) or 1.0)[1]
-        is_mixed = self.canonical.scaling.reduction.changes_costs
-        is_unreduced = is_mixed and not self.reduction.changes_costs
-        is_coarse = exponent < 0 and (is_mixed or lengths.dtype.kind == "i")
-        if (is_coarse and self.is_whole) or (is_unreduced and not self.is_whole):
-            raise InputError(
-                f"{self.canonical.problem.name}: its small costs are lost beside its large ones, "
-                f"so it can have no {'certificate' if is_unreduced else 'proof'}"
-            )
-        return exponent
-
-    def most_for_a_tour(self) -> Fraction:
-        """No tour of a matrix's allowed edges is longer."""
-        return self.canonical.nodes * Fraction(self._largest)
-
-
-class Costs:
-    def __init__(self, lengths: Lengths, order: Ints, exponent: int) -> None:
-        """`order` gives each node's number in the canonical form."""
-        self.lengths, self.order, self.exponent, self.nodes = lengths, order, exponent, len(order)
-        self.node_of = np.argsort(order).astype(np.int32)
-        self.is_whole = lengths.is_whole and exponent >= 0
+class Costs(ABC):
+    def __init__(self, is_outside: Ints, fixed_edges: Ints, unit: float) -> None:
+        """A node outside may have any degree. `unit` is the cost that a programme counts as 1."""
+        self.is_outside, self.fixed_edges, self.unit = is_outside, fixed_edges, unit
+        self.nodes = len(is_outside)
         self._blocks: list[tuple[int, LongRows]] = []
 
-    @cached_property
-    def fixed_edges(self) -> Ints:
-        return np.sort(self.node_of[self.lengths.canonical.fixed_edges])
-
+    @abstractmethod
     def of(self, a: Array, b: Array) -> Longs:
-        lengths, exists = self.lengths.between(self.order[a], self.order[b])
-        if lengths.dtype.kind == "i" and self.is_whole:
-            most = DEAREST >> self.exponent
-            costs = np.where(lengths > most, DEAREST, lengths.astype(np.int64) << self.exponent)
-        else:
-            with np.errstate(over="ignore"):
-                scaled = np.ldexp(lengths.astype(float), self.exponent)
-            costs = np.floor(np.minimum(scaled, DEAREST)).astype(np.int64)
-        return np.where(exists, costs, ABSENT)
+        """The cost of each edge from `a[k]` to `b[k]`."""
+
+    @abstractmethod
+    def cutoff(self, tour: Ints) -> int:
+        """A bound of this much shows that no tour is shorter."""
 
     def blocks(self) -> Iterator[tuple[int, LongRows]]:
-        """Of all pairs: a first node, and the costs from some nodes to all, counting from that."""
+        """All pairs, as a first node and the costs from some nodes to all, counting from that."""
         for k, rows in enumerate(row_blocks(self.nodes, self.nodes)):
             if k < len(self._blocks):
                 yield self._blocks[k]
@@ -125,19 +50,19 @@ class Costs:
                 self._blocks.append(block)
             yield block
 
-    def cutoff(self, tour: Ints) -> int:
-        """A bound of this much shows that no tour is shorter, or that none is allowed."""
-        costs = self.of(tour, np.roll(tour, 1))
-        if (costs == ABSENT).any():
-            return math.floor(self.lengths.most_for_a_tour() * Fraction(2) ** self.exponent) + 1
-        least_gain = 2**self.exponent if self.is_whole else TOLERANCE * self.nodes
-        return exact_sum(costs) - least_gain + 1
 
-    def length(self, bound: int) -> float:
-        """The least that a tour which costs so much can measure, in the user's units."""
-        reduced, reduction = Fraction(bound) / Fraction(2) ** self.exponent, self.lengths.reduction
-        reduced -= self.nodes * Fraction(reduction.error()) if not self.is_whole else 0
-        length = reduction.length(Fraction(math.ceil(reduced)) if self.is_whole else reduced)
-        if self.is_whole and length.denominator == 1 and abs(length) < 2**63:
-            return int(length)
-        return math.nextafter(float(length), -math.inf)
+class Incumbent:
+    """The best tour that this rank knows of."""
+
+    def __init__(self, costs: Costs, tour: Ints) -> None:
+        self._costs, self.tour, self.cutoff = costs, tour, costs.cutoff(tour)
+
+    def offer(self, tour: Ints) -> None:
+        if (cutoff := self._costs.cutoff(tour)) < self.cutoff:
+            self.tour, self.cutoff = tour, cutoff
+
+    def agree(self, tours: list[Ints]) -> None:
+        """Take the first of the best that the ranks have found, of which this rank's may be one."""
+        if tours:
+            self.tour = min(tours, key=self._costs.cutoff)
+            self.cutoff = self._costs.cutoff(self.tour)

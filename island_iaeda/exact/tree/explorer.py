@@ -12,7 +12,7 @@ from island_iaeda.exact.cutting.rows import Cut
 from island_iaeda.exact.cutting.separation import Derivation, Separator
 from island_iaeda.exact.cutting.support import new_support
 from island_iaeda.exact.tree.choosing import Branch, choose_branch
-from island_iaeda.exact.tree.costs import BITS, Costs
+from island_iaeda.exact.tree.costs import BITS, Costs, Incumbent
 from island_iaeda.exact.tree.edges import (
     FREE,
     IN,
@@ -29,9 +29,6 @@ from island_iaeda.exact.tree.edges import (
 from island_iaeda.exact.tree.programme import Programme
 from island_iaeda.exact.tree.subproblem import BASIC, IDLE, LOWER, Subproblem, cheapest, narrowed
 
-USUAL_COST = 2**12
-"""Of an edge, in the linear programme. HiGHS's tolerances are absolute."""
-
 
 class Patience(NamedTuple):
     """Cutting ends once so many rounds have closed less than this share of the gap."""
@@ -40,7 +37,7 @@ class Patience(NamedTuple):
     share: float
 
 
-AT_THE_ROOT, IN_THE_TREE = Patience(5, 0.03), Patience(3, 0.08)
+AT_THE_ROOT, IN_THE_TREE = Patience(5, 0.03), Patience(2, 0.1)
 ROUNDS_A_PRICING = 8
 MANY_SUBTOURS = 20
 """With this many violated, other cuts are not yet worth the search."""
@@ -57,23 +54,6 @@ class Relaxed(NamedTuple):
     has_stalled: bool  # False if it only ran out of rounds
 
 
-class Incumbent:
-    """The best tour that this rank knows of."""
-
-    def __init__(self, costs: Costs, tour: Ints) -> None:
-        self._costs, self.tour, self.cutoff = costs, tour, costs.cutoff(tour)
-
-    def offer(self, tour: Ints) -> None:
-        if (cutoff := self._costs.cutoff(tour)) < self.cutoff:
-            self.tour, self.cutoff = tour, cutoff
-
-    def agree(self, tours: list[Ints]) -> None:
-        """On the first of the best that the ranks have found, of which this rank's may be one."""
-        if tours:
-            self.tour = min(tours, key=self._costs.cutoff)
-            self.cutoff = self._costs.cutoff(self.tour)
-
-
 class Explorer:
     """It serves one list of edges. Its generators yield every few milliseconds."""
 
@@ -87,15 +67,13 @@ class Explorer:
         self.edges, self._best, self._nodes = edges, best, costs.nodes
         self.pool, self._separator = (
             Pool(),
-            Separator(costs.nodes, edges.ends, len(edges.ends), note),
+            Separator(costs.is_outside, edges.ends, note),
         )
-        usual = 2.0**BITS / costs.nodes / USUAL_COST
-        self._unit = (
-            min(usual, max(2.0**costs.exponent * 100, usual / 1e5)) if costs.is_whole else usual
-        )
+        self._costs = costs
 
-    def learn(self, shapes: list[Ints]) -> None:
-        self.pool.use(self._separator.row_maker.cuts(shapes))
+    def learn(self, shapes: list[Ints]) -> list[Cut]:
+        self.pool.use(cuts := self._separator.row_maker.cuts(shapes))
+        return cuts
 
     def relax(
         self,
@@ -107,7 +85,7 @@ class Explorer:
         self.pool.use(cuts)
         values: list[float] = []
         while True:
-            programme = Programme(self.edges, subproblem, cuts, self._unit)
+            programme = Programme(self.edges, subproblem, cuts, self._costs)
             has_stalled = yield from self._cut(programme, patience, values)
             if programme.values is not None:
                 of_nodes, of_cuts = programme.duals()
@@ -142,13 +120,19 @@ class Explorer:
             solution, gap = programme.values, self._best.cutoff - programme.value
             if solution is None or gap < 0:
                 return True
-            support = new_support(self._nodes, self.edges.ends, solution)
+            support = new_support(self._costs.is_outside, self.edges.ends, solution)
             found = self._separator.subtours(support, solution)
-            gain = programme.value - values[-patience.rounds] if len(values) >= patience.rounds else gap
+            gain = (
+                programme.value - values[-patience.rounds]
+                if len(values) >= patience.rounds
+                else gap
+            )
             if support.fractional and len(found) < MANY_SUBTOURS and gain >= patience.share * gap:
                 values.append(programme.value)
                 found += self.pool.violated(solution, self._separator)
-                found += self._separator.mod_two_cuts(support, solution, programme.cuts, programme.slacks)
+                found += self._separator.mod_two_cuts(
+                    support, solution, programme.cuts, programme.slacks
+                )
             held = {cut.key for cut in programme.cuts}
             cuts = list({cut.key: cut for cut in found if cut.key not in held}.values())
             if not cuts:

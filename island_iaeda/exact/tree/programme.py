@@ -12,6 +12,7 @@ import numpy as np
 
 from island_iaeda.arrays import Array, Floats, Longs, ints
 from island_iaeda.exact.cutting.rows import Cut, floors_of, products, restrict, rows_of
+from island_iaeda.exact.tree.costs import Costs
 from island_iaeda.exact.tree.edges import ANY, FREE, IN, LOOSE, OUT, TIGHT, Edges
 from island_iaeda.exact.tree.subproblem import BASIC, IDLE, LOWER, UPPER, Subproblem
 
@@ -27,14 +28,14 @@ PIVOTS_A_CALL = 1000
 OLDEST = 2
 """A cut is dropped once it has had slack after more solves than this in a row."""
 
+BY_COLUMNS = MINIMISE = 1
 _Status = highspy.HighsModelStatus
 _PLACES = np.array([highspy.HighsBasisStatus(place) for place in (LOWER, BASIC, UPPER)], object)
 
 
 class Programme:
-    def __init__(self, edges: Edges, start: Subproblem, cuts: list[Cut], unit: float) -> None:
-        """`unit` is the cost that counts as 1 here."""
-        self._edges, self._start, self._unit, nodes = edges, start, unit, len(start.node_places)
+    def __init__(self, edges: Edges, start: Subproblem, cuts: list[Cut], costs: Costs) -> None:
+        self._start, self._unit = start, costs.unit
         demands, places = start.demands, start.places
         is_column = (places == BASIC) | ((demands == FREE) & (places != IDLE))
         is_column[0] = True  # HiGHS gives no ray for a programme without columns
@@ -42,33 +43,36 @@ class Programme:
         self._column_of = np.where(is_column, np.cumsum(is_column) - 1, -1).astype(np.int32)
         self._settled = ((demands == IN) & ~is_column).astype(float)
         self._lower, self._upper = (demands[columns] == IN) * 1.0, (demands[columns] != OUT) * 1.0
-        degrees = 2.0 - np.bincount(edges.ends[self._settled > 0].ravel(), minlength=nodes)
-        has_row = (np.bincount(edges.ends[columns].ravel(), minlength=nodes) > 0) | (degrees != 0)
-        self._nodes, degrees = np.flatnonzero(has_row), degrees[has_row]
-        rows = (np.cumsum(has_row) - 1)[edges.ends[columns]].astype(np.int32).ravel()
-        self._highs = highs = highspy.Highs()
+        self._highs = highspy.Highs()
         for name, value in OPTIONS.items():
-            highs.setOptionValue(name, value)
-        offset = float(edges.costs @ self._settled) / unit
-        highs.passModel(
-            *(len(columns), len(degrees), len(rows), 1, 1, offset, edges.costs[columns] / unit),
-            *(self._lower, self._upper, degrees, degrees),
-            *(
-                np.arange(0, len(rows), 2, dtype=np.int32),
-                rows,
-                np.ones(len(rows)),
-                ints(len(columns)),
-            ),
-        )
+            self._highs.setOptionValue(name, value)
+        self._nodes = self._pass_degree_equations(edges, costs)
         self.cuts: list[Cut] = []
         self.sides, self._ages, self._floors = ints(0), ints(0), np.zeros(0)
         self.add(cuts, start.sides)
         self._set_basis(
             np.where(places == IDLE, LOWER, places)[columns],
-            np.concatenate([start.node_places[has_row], start.cut_places]),
+            np.concatenate([start.node_places[self._nodes], start.cut_places]),
         )
         self.values: Floats | None = None  # None if it has no solution
         self.value, self.slacks, self.pivots = -math.inf, np.zeros(0), 0
+
+    def _pass_degree_equations(self, edges: Edges, costs: Costs) -> Longs:
+        """Returns the nodes that have one. Those whose edges are all settled need none."""
+        ends = edges.ends[self.columns]
+        degrees = 2.0 - np.bincount(edges.ends[self._settled > 0].ravel(), minlength=costs.nodes)
+        has_row = (np.bincount(ends.ravel(), minlength=costs.nodes) > 0) | (degrees != 0)
+        has_row &= costs.is_outside == 0
+        degrees, is_entry = degrees[has_row], has_row[ends]
+        rows = (np.cumsum(has_row) - 1)[ends[is_entry]].astype(np.int32)
+        starts = np.append(0, is_entry.sum(axis=1).cumsum()[:-1]).astype(np.int32)
+        offset = float(edges.costs @ self._settled) / costs.unit
+        self._highs.passModel(
+            *(len(ends), len(degrees), len(rows), BY_COLUMNS, MINIMISE, offset),
+            *(edges.costs[self.columns] / costs.unit, self._lower, self._upper, degrees, degrees),
+            *(starts, rows, np.ones(len(rows)), ints(len(ends))),
+        )
+        return np.flatnonzero(has_row)
 
     def _set_basis(self, columns: Array, rows: Array) -> None:
         basis = highspy.HighsBasis()

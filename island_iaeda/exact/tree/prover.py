@@ -8,11 +8,12 @@ import numpy as np
 
 from island_iaeda.arrays import NONE, Ints
 from island_iaeda.exact.prover import Best, Goal, HeldKarpProver
+from island_iaeda.exact.regions.sweeps import Sweeps
 from island_iaeda.exact.tree import store as stored
 from island_iaeda.exact.tree.certificate import write_certificate
-from island_iaeda.exact.tree.costs import Costs, Lengths
+from island_iaeda.exact.tree.costs import Incumbent
 from island_iaeda.exact.tree.edges import Edges
-from island_iaeda.exact.tree.explorer import Incumbent
+from island_iaeda.exact.tree.lengths import Lengths, WholeCosts
 from island_iaeda.exact.tree.root import first_root
 from island_iaeda.exact.tree.search import Tree
 from island_iaeda.exact.units import NO_BOUND
@@ -33,9 +34,13 @@ class TreeProver(HeldKarpProver):
         self._space, self._world, self._goal = space, world, goal
         self._lengths = Lengths(space.canonical, is_reduced=goal is not Goal.CERTIFICATE)
         self._tree: Tree | None = None
+        self._sweeps: Sweeps | None = None
         self._heard: int | None = None  # the cost of the search's tour, when it was last taken
         self._search_ahead, self._left_at = 0.0, time.monotonic()
         self.finished = False
+        if saved and "sweep" in saved.facts:
+            self._sweeps = self._new_sweeps()
+            self._sweeps.restore(saved)
         if (
             saved
             and "tree" in saved.arrays
@@ -52,15 +57,39 @@ class TreeProver(HeldKarpProver):
         self.is_open_ended = True
         if not (best.is_ripe or self._tree):
             return None
+        began = time.monotonic()
+        if (
+            self._tree is None
+            and self._space.canonical.nodes > QUICK_ROOT_NODES
+            and self._sweep(best)
+        ):
+            self._share_time(began)
+            return None
         self._take(best)
         assert self._tree is not None
-        cutoff, began = self._tree.best.cutoff, time.monotonic()
+        cutoff = self._tree.best.cutoff
         self._tree.step()
         self._share_time(began)
         self._take_stock_of(self._tree)
         if self._tree.best.cutoff == cutoff:
             return None
         return np.argsort(self._space.layout.original).astype(np.int32)[self._best_tour(self._tree)]
+
+    def _sweep(self, best: Best) -> bool:
+        """Returns False once the sweeps are over."""
+        sweeps = self._sweeps = self._sweeps or self._new_sweeps()
+        if sweeps.finished:
+            self._heard = None
+            return False
+        if best.cost != self._heard:
+            self._heard = best.cost
+            sweeps.take_tour(best.tour(), best.cost)
+        sweeps.step()
+        self.cost = sweeps.cost
+        return True
+
+    def _new_sweeps(self) -> Sweeps:
+        return Sweeps(self._space.graph, self._held_karp.state.prices, self.cost, self._world)
 
     def _share_time(self, began: float) -> None:
         """The time since the last step was the islands'. Rank 0's clock decides."""
@@ -80,9 +109,9 @@ class TreeProver(HeldKarpProver):
             tour = self._best_tour(self._tree)
         exponent = self._lengths.exponent_for(tour)
         if self._tree is None or exponent > self._tree.costs.exponent + 1:
-            self._plant(Costs(self._lengths, tour, exponent))
+            self._plant(WholeCosts(self._lengths, tour, exponent))
 
-    def _plant(self, costs: Costs) -> None:
+    def _plant(self, costs: WholeCosts) -> None:
         neighbours, store = self._space.graph.neighbours[:, :CANDIDATES], stored.Store()
         node_of = costs.node_of[self._space.layout.original]
         candidates = np.where(neighbours == NONE, node_of[:, np.newaxis], node_of[neighbours])
@@ -91,7 +120,7 @@ class TreeProver(HeldKarpProver):
             store.add([stored.subproblem_entry(root)])
         self._set_tree(costs, edges, store, np.arange(costs.nodes, dtype=np.int32))
 
-    def _set_tree(self, costs: Costs, edges: Edges, store: stored.Store, tour: Ints) -> None:
+    def _set_tree(self, costs: WholeCosts, edges: Edges, store: stored.Store, tour: Ints) -> None:
         certifies = self._goal is Goal.CERTIFICATE
         self._tree = Tree(costs, edges, store, Incumbent(costs, tour), certifies, self._world)
         self._take_stock_of(self._tree)
@@ -103,7 +132,7 @@ class TreeProver(HeldKarpProver):
         if bound is not None and bound != NO_BOUND:
             self.lower_bound = tree.costs.length(min(bound, tree.best.cutoff - 1))
         elif bound is None and self._lengths.exponent_for(tour) > tree.costs.exponent + 1:
-            self._plant(Costs(self._lengths, tour, self._lengths.exponent_for(tour)))
+            self._plant(WholeCosts(self._lengths, tour, self._lengths.exponent_for(tour)))
         elif bound is None:
             self.optimum = self._space.canonical.to_cities(tour)
 
@@ -122,6 +151,9 @@ class TreeProver(HeldKarpProver):
     def state(self) -> Record:
         record, tree = super().state(), self._tree
         record.facts["goal"] = int(self._goal)
+        if self._sweeps is not None:
+            for ours, theirs in zip(record, self._sweeps.state(), strict=True):
+                ours.update(theirs)
         if tree is not None:
             record.facts.update(
                 exponent=tree.costs.exponent,
@@ -140,7 +172,7 @@ class TreeProver(HeldKarpProver):
 
     def _restore(self, saved: Record) -> None:
         facts, arrays = saved
-        costs, store = Costs(self._lengths, arrays["order"], facts["exponent"]), stored.Store()
+        costs, store = WholeCosts(self._lengths, arrays["order"], facts["exponent"]), stored.Store()
         for entry in stored.entries_in(arrays["index"], arrays["tree"]):
             if self._world.is_root or entry.kind in (stored.OPEN, stored.SHAPE):
                 store.add([entry])

@@ -6,9 +6,7 @@ the store until it is finished, so a checkpoint at any step has the whole proof 
 """
 
 import heapq
-import time
-from collections.abc import Generator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -16,15 +14,16 @@ import numpy as np
 from island_iaeda.arrays import Ints
 from island_iaeda.exact.cutting.rows import Cut
 from island_iaeda.exact.cutting.separation import Derivation
+from island_iaeda.exact.slices import work_a_slice
 from island_iaeda.exact.tree import store as stored
-from island_iaeda.exact.tree.costs import Costs
+from island_iaeda.exact.tree.costs import Incumbent
 from island_iaeda.exact.tree.edges import Edges
-from island_iaeda.exact.tree.explorer import Explorer, Incumbent
+from island_iaeda.exact.tree.explorer import Explorer
+from island_iaeda.exact.tree.lengths import WholeCosts
 from island_iaeda.exact.tree.store import Entry, Store
 from island_iaeda.exact.tree.tasks import Outcome, work_on
 from island_iaeda.system.mpi import Communicator
 
-STEP_SECONDS = 0.1
 HAND = 4
 """Subproblems that each rank is dealt in a step. Those that it does not reach go back."""
 SHARED_CUTS = 100
@@ -50,7 +49,7 @@ class News:
 class Tree:
     def __init__(
         self,
-        costs: Costs,
+        costs: WholeCosts,
         edges: Edges,
         store: Store,
         best: Incumbent,
@@ -75,13 +74,9 @@ class Tree:
         return lowest[0][0] if lowest else None
 
     def step(self) -> None:
-        """This is collective.
-
-        HiGHS ties its settings to the thread that calls it, so it gets one of its own.
-        """
+        """This is collective."""
         cutoff, self._news = self.best.cutoff, News(busy_with=self._busy_with[self._world.rank])
-        with self._world.collective_errors(), ThreadPoolExecutor(1) as thread:
-            thread.submit(self._work, self._hand()).result()
+        work_a_slice(self._work(self._hand()), self._world)
         self._news.tour = self.best.tour if self.best.cutoff < cutoff else None
         self._hear(self._world.allgather_objects(self._news))
 
@@ -93,9 +88,8 @@ class Tree:
         turns = sorted(range(size), key=lambda rank: busy_with[rank] is not None)
         return waiting[turns.index(self._world.rank) :: size]
 
-    def _work(self, hand: list[tuple[int, str]]) -> None:
-        ends = time.monotonic() + STEP_SECONDS
-        while time.monotonic() < ends and (self._task or hand):
+    def _work(self, hand: list[tuple[int, str]]) -> Iterator[None]:
+        while self._task or hand:
             if self._task is None:
                 self._begin(*heapq.heappop(hand))
                 continue
@@ -105,6 +99,7 @@ class Tree:
                 self._finish(end.value)
                 for child in end.value.children:
                     heapq.heappush(hand, (child.bound, child.path))
+            yield
 
     def _begin(self, bound: int, path: str) -> None:
         if self.edges.is_complete and bound >= self.best.cutoff:

@@ -8,9 +8,10 @@ import numpy as np
 from island_iaeda.arrays import Array, Longs
 from island_iaeda.exact.cutting.rows import Cut
 from island_iaeda.exact.tree.choosing import Branch
-from island_iaeda.exact.tree.costs import Costs
+from island_iaeda.exact.tree.costs import Incumbent
 from island_iaeda.exact.tree.edges import Duals, Edges
-from island_iaeda.exact.tree.explorer import AT_THE_ROOT, IN_THE_TREE, Explorer, Incumbent
+from island_iaeda.exact.tree.explorer import AT_THE_ROOT, IN_THE_TREE, Explorer
+from island_iaeda.exact.tree.lengths import WholeCosts
 from island_iaeda.exact.tree.root import widened
 from island_iaeda.exact.tree.subproblem import Subproblem, narrowed
 
@@ -38,7 +39,7 @@ class Outcome(NamedTuple):
 
 
 def work_on(
-    subproblem: Subproblem, cuts: list[Cut], explorer: Explorer, costs: Costs, best: Incumbent
+    subproblem: Subproblem, cuts: list[Cut], explorer: Explorer, costs: WholeCosts, best: Incumbent
 ) -> Generator[None, None, Outcome]:
     if best.cutoff <= 0 and not costs.lengths.has_negatives and not explorer.edges.is_complete:
         return Outcome([], [], [_step(ALL_PAIRS, numbers=np.zeros(costs.nodes))])
