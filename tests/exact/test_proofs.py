@@ -78,7 +78,7 @@ def _patience(request, monkeypatch):
     """Small problems need branches only if cutting is cut short."""
     if request.param != "as it is":
         for name in "AT_THE_ROOT", "IN_THE_TREE":
-            monkeypatch.setattr(f"island_iaeda.exact.tree.tasks.{name}", explorer.Patience(1, 2.0))
+            monkeypatch.setattr(f"island_iaeda.exact.tree.tasks.{name}", explorer.Patience(1, 1e9))
 
 
 @pytest.mark.usefixtures("_patience")

@@ -16,17 +16,16 @@ from island_iaeda.exact.regions.levels import Levels, find_levels, take_off_leve
 from island_iaeda.exact.surcharges import Surcharges
 from island_iaeda.exact.tree.all_pairs import charges_of
 from island_iaeda.exact.tree.costs import ABSENT, BITS, USUAL_COST, Costs, Incumbent, exact_sum
-from island_iaeda.exact.tree.edges import ANY
+from island_iaeda.exact.tree.edges import KEPT
 from island_iaeda.exact.tree.explorer import Explorer, Patience, Relaxed
 from island_iaeda.exact.tree.root import first_root, widened
 from island_iaeda.exact.tree.subproblem import BASIC, narrowed
-from island_iaeda.exact.units import NO_BOUND
 from island_iaeda.problem.candidates import CANDIDATES
 from island_iaeda.problem.graph import Graph, fixed_edges, is_fixed
 
 HALO = 2
-"""Steps over the known edges."""
-PATIENCE, ROUNDS = Patience(3, 0.03), 20
+"""Steps over candidates and known edges."""
+FIRST, REPRICED = Patience(3, 0.03, 20), Patience(3, 0.03, 2)
 PRICINGS, LOSS = 6, 0.02
 """Pairs are priced at most so often, until the unlisted ones lower the bound by this share of the gap."""
 
@@ -46,7 +45,7 @@ class Improvement(NamedTuple):
     prices: Longs  # of those nodes
     shapes: list[Ints]  # They replace all cuts within the region.
     duals: list[int]
-    edges: IntRows  # that its programme used
+    edges: IntRows  # that its programme used, or could have
 
 
 class RegionCosts(Costs):
@@ -115,14 +114,16 @@ def improve(
         held.prices[region] - charges_of(relaxed.duals).prices[local[region]],
         [renumbered(cut.shape, nodes, len(is_outside)) for cut, _ in found],
         [dual for _, dual in found],
-        nodes[ends[relaxed.programme.values > 0]],
+        nodes[ends[(relaxed.programme.values > 0) | (relaxed.reduced < costs.unit)]],
     )
 
 
 def _with_halo(held: Held, is_outside: Ints) -> Ints:
     is_near = is_outside == 0
     for _ in range(HALO):
+        candidates = held.graph.neighbours[is_near]
         is_near[held.edges[is_near[held.edges[:, 0]] | is_near[held.edges[:, 1]]]] = True
+        is_near[candidates[candidates != NONE]] = True
     nodes = np.flatnonzero(is_near)
     return nodes[np.argsort(held.place_in_tour[nodes])].astype(np.int32)
 
@@ -136,14 +137,12 @@ def _relax(
         first_root(costs, candidates),
     )
     root = root._replace(
-        sides=ints(len(shapes), fill=ANY), cut_places=ints(len(shapes), fill=BASIC)
+        sides=ints(len(shapes), fill=KEPT), cut_places=ints(len(shapes), fill=BASIC)
     )
-    for _ in range(PRICINGS):
+    for pricing in range(PRICINGS):
         explorer = Explorer(costs, edges, best, None)
         ends, cuts = edges.ends, explorer.learn(shapes)
-        relaxed = yield from explorer.relax(
-            root, cuts, PATIENCE, ROUNDS if root.bound == NO_BOUND else 1
-        )
+        relaxed = yield from explorer.relax(root, cuts, FIRST if pricing == 0 else REPRICED)
         gap = max(best.cutoff - relaxed.bound, 0)
         edges, root, reduced, _ = yield from widened(
             costs, edges, relaxed, relaxed.bound + gap // 50 + 1

@@ -22,7 +22,7 @@ from island_iaeda.problem.graph import Graph
 from island_iaeda.problem.record import Record
 from island_iaeda.system.mpi import Communicator
 
-FIRST_SIZE, GROWTH, LARGEST_SIZE = 500, 1.4, 2000
+FIRST_SIZE, GROWTH, LARGEST_SIZE = 500, 1.4, 8000
 """Of a region, in nodes."""
 CORE = 0.7
 """The share of a ball that counts as covered. Its rim gains little, so the next balls overlap it."""
@@ -44,10 +44,7 @@ class Sweeps:
         self._shapes: list[Ints] = []
         self._duals: list[int] = []
         self._sweep, self._cost_before = 0, cost
-        ends = np.column_stack(
-            [np.arange(nodes).repeat(graph.neighbours.shape[1]), graph.neighbours.ravel()]
-        )
-        self._names = np.unique(edge_names(np.sort(ends[ends[:, 1] != NONE])))
+        self._names = np.zeros(0, np.int64)  # of the edges of tours, 1-trees and programmes
         self._new_edges: list[IntRows] = []
         self._place_in_tour, self._upper = np.zeros(0, np.int64), 0
         self._surcharges: Surcharges | None = None
@@ -141,7 +138,7 @@ class Sweeps:
         if self._new_edges:
             names = np.unique(edge_names(np.sort(np.concatenate(self._new_edges))))
             places = self._names.searchsorted(names)
-            is_new = self._names.take(places, mode="clip") != names
+            is_new = np.append(self._names, NONE)[places] != names
             self._names, self._new_edges = np.insert(self._names, places[is_new], names[is_new]), []
         return named_edges(self._names)
 

@@ -15,8 +15,8 @@ from island_iaeda.exact.tree.costs import DEAREST, exact_sum
 
 OUT, IN, FREE = range(3)
 """What a subproblem demands of an edge."""
-ANY, TIGHT, LOOSE = range(3)
-"""What it demands of a cut: nothing more, no slack, or a slack of at least 2."""
+ANY, TIGHT, LOOSE, KEPT = range(4)
+"""What it demands of a cut: nothing more, no slack, a slack of at least 2, or only that it stays."""
 ROOM = 2.0**63 - 2 * DEAREST
 """For what the duals take off one edge's cost."""
 

@@ -1,5 +1,6 @@
 """Work on one subproblem: cut while that pays, price, and then close it or branch."""
 
+import math
 from collections.abc import Callable, Generator
 from typing import NamedTuple
 
@@ -35,9 +36,17 @@ class Patience(NamedTuple):
 
     rounds: int
     share: float
+    most: float = math.inf  # It also ends after so many rounds in all.
+
+    def is_left(self, values: list[float], value: float, gap: float) -> bool:
+        """`values` are those of the programme at the earlier rounds."""
+        if len(values) >= self.most:
+            return False
+        return len(values) < self.rounds or value - values[-self.rounds] >= self.share * gap
 
 
-AT_THE_ROOT, IN_THE_TREE = Patience(5, 0.03), Patience(2, 0.1)
+AT_THE_ROOT, IN_THE_TREE = Patience(5, 0.03, 40), Patience(2, 0.1)
+"""The root is priced and stored after a limited number of rounds, so that a kill loses little."""
 ROUNDS_A_PRICING = 8
 MANY_SUBTOURS = 20
 """With this many violated, other cuts are not yet worth the search."""
@@ -76,17 +85,13 @@ class Explorer:
         return cuts
 
     def relax(
-        self,
-        subproblem: Subproblem,
-        cuts: list[Cut],
-        patience: Patience,
-        most_rounds: float = np.inf,
+        self, subproblem: Subproblem, cuts: list[Cut], patience: Patience
     ) -> Generator[None, None, Relaxed]:
         self.pool.use(cuts)
         values: list[float] = []
         while True:
             programme = Programme(self.edges, subproblem, cuts, self._costs)
-            has_stalled = yield from self._cut(programme, patience, values)
+            is_done = yield from self._cut(programme, patience, values)
             if programme.values is not None:
                 of_nodes, of_cuts = programme.duals()
                 duals = exact_duals(of_nodes, programme.cuts, of_cuts, programme.sides)
@@ -98,10 +103,9 @@ class Explorer:
             is_wanted = is_idle & (reduced < 0)
             loss = -float(reduced[is_wanted].sum(dtype=float))
             is_priced = loss <= max(self._best.cutoff - programme.value, 0) * patience.share / 2
-            is_over = (has_stalled or len(values) >= most_rounds) and is_priced
-            if is_over or bound >= self._best.cutoff:
+            if (is_done and is_priced) or bound >= self._best.cutoff:
                 self.pool.use(programme.cuts)
-                return Relaxed(programme, duals, reduced, bound, has_stalled)
+                return Relaxed(programme, duals, reduced, bound, len(values) < patience.most)
             subproblem, cuts = programme.as_subproblem(), programme.cuts
             subproblem.places[cheapest(is_wanted, reduced, self._nodes)] = LOWER
             if not is_priced:
@@ -122,12 +126,8 @@ class Explorer:
                 return True
             support = new_support(self._costs.is_outside, self.edges.ends, solution)
             found = self._separator.subtours(support, solution)
-            gain = (
-                programme.value - values[-patience.rounds]
-                if len(values) >= patience.rounds
-                else gap
-            )
-            if support.fractional and len(found) < MANY_SUBTOURS and gain >= patience.share * gap:
+            is_promising = patience.is_left(values, programme.value, gap)
+            if support.fractional and len(found) < MANY_SUBTOURS and is_promising:
                 values.append(programme.value)
                 found += self.pool.violated(solution, self._separator)
                 found += self._separator.mod_two_cuts(

@@ -15,8 +15,6 @@ from island_iaeda.exact.tree.lengths import WholeCosts
 from island_iaeda.exact.tree.root import widened
 from island_iaeda.exact.tree.subproblem import Subproblem, narrowed
 
-ROUNDS_A_ROOT = 40
-"""After so many rounds of cuts, the root is priced and stored, so that a kill loses little."""
 ALL_PAIRS, DUALS, EDGE, CUT = range(4)
 """The kinds of step in a proof. At one subproblem, they come in this order."""
 
@@ -44,7 +42,7 @@ def work_on(
     if best.cutoff <= 0 and not costs.lengths.has_negatives and not explorer.edges.is_complete:
         return Outcome([], [], [_step(ALL_PAIRS, numbers=np.zeros(costs.nodes))])
     if not explorer.edges.is_complete:
-        relaxed = yield from explorer.relax(subproblem, cuts, AT_THE_ROOT, ROUNDS_A_ROOT)
+        relaxed = yield from explorer.relax(subproblem, cuts, AT_THE_ROOT)
         edges, root, reduced, is_hopeless = yield from widened(
             costs, explorer.edges, relaxed, best.cutoff
         )
