@@ -6,7 +6,6 @@ from enum import IntEnum
 from typing import IO, NamedTuple
 
 from island_iaeda.arrays import Ints
-from island_iaeda.exact.branching import MOST_NODES, branch_and_bound
 from island_iaeda.exact.held_karp import BoundState, HeldKarp
 from island_iaeda.exact.units import NO_BOUND
 from island_iaeda.problem.graph import Graph
@@ -22,8 +21,8 @@ TREE_KERNELS = (
     *("exact.cutting.rows", "exact.cutting.shapes", "exact.cutting.subtours"),
     *("exact.cutting.support", "exact.regions.levels", "exact.tree.all_pairs"),
 )
-BRANCHING_WORK = 300_000_000
-"""For closing the gap on a small problem, in one step of under a second."""
+SMALL_NODES = 202
+"""Up to this size, a bound includes the root of a tree. That takes under a second."""
 
 
 class Goal(IntEnum):
@@ -31,7 +30,7 @@ class Goal(IntEnum):
 
     NOTHING = 0
     HELD_KARP = 1
-    BOUND = 2  # with one short try to close the gap
+    BOUND = 2  # and on a small problem, the root of a tree
     GAP = 3  # as good a bound as the limits allow
     PROOF = 4
     CERTIFICATE = 5
@@ -97,27 +96,12 @@ class HeldKarpProver(Prover):
         return Record({"cost": self.cost, "rounds": rounds}, {"prices": prices})
 
 
-class BranchingProver(HeldKarpProver):
-    """After Held-Karp, it makes one try to close the gap if the problem is small."""
-
-    def _take_stock(self) -> None:
-        super()._take_stock()
-        self.finished = False
-
-    def step(self, best: Best) -> Ints | None:
-        if not self._held_karp.finished:
-            return super().step(best)
-        self.finished = True
-        if len(self._graph.neighbours) > MOST_NODES:
-            return None
-        least, shorter, is_proven = branch_and_bound(self._graph, best.cost, BRANCHING_WORK)
-        if is_proven:
-            self.cost = least
-        return shorter
+def needs_tree(goal: Goal, nodes: int) -> bool:
+    return goal >= Goal.GAP or (goal is Goal.BOUND and nodes <= SMALL_NODES)
 
 
-def kernels_for(goal: Goal) -> tuple[str, ...]:
+def kernels_for(goal: Goal, nodes: int = 0) -> tuple[str, ...]:
     """The modules whose kernels its prover calls."""
     if goal is Goal.NOTHING:
         return ()
-    return HELD_KARP_KERNELS if goal < Goal.GAP else HELD_KARP_KERNELS + TREE_KERNELS
+    return HELD_KARP_KERNELS + TREE_KERNELS if needs_tree(goal, nodes) else HELD_KARP_KERNELS

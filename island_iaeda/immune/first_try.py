@@ -18,6 +18,8 @@ from island_iaeda.problem.graph import Graph
 
 MOST_CITIES = 101
 """This counts an open path's dummy city."""
+SOONER_BY_BRANCHING = 50
+"""With more cities, branch and cut is the quicker way to a proof."""
 KICKS_PER_PAIR = 0.06
 """The tour that branching starts from gets this many kicks for each pair of cities."""
 
@@ -30,7 +32,9 @@ def is_worth_a_try(graph: Graph, settings: Settings, limits: Limits) -> bool:
     return len(graph.neighbours) <= MOST_CITIES or has_relaxation(graph)
 
 
-def try_exact_methods(graph: Graph, memory: MemoryCell, deadline: Deadline = NEVER) -> Proof:
+def try_exact_methods(
+    graph: Graph, memory: MemoryCell, deadline: Deadline = NEVER, has_prover: bool = False
+) -> Proof:
     """The memory cell gets the best tour found."""
     if optimum := tiny_optimum(graph):
         memory.recall(optimum[0])
@@ -44,6 +48,8 @@ def try_exact_methods(graph: Graph, memory: MemoryCell, deadline: Deadline = NEV
         return Proof.TOO_LARGE
     if cities > TINY:
         memory.hypermutate(KICKS_PER_PAIR * cities * (cities - TINY))
+    if has_prover and cities > SOONER_BY_BRANCHING:
+        return Proof.FAILED
     _, shorter, is_proven = branch_briefly(graph, memory.length)
     if shorter is not None:
         memory.adopt(shorter)

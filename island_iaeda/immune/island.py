@@ -95,7 +95,7 @@ class ImmuneIsland:
         match phase:
             case Phase.PROVING:
                 self._proof = first_try.try_exact_methods(
-                    self._graph, self._memory, self._budget.deadline
+                    self._graph, self._memory, self._budget.deadline, self._brief.serves_a_proof
                 )
                 return Exchange.NONE
             case Phase.BETWEEN_EPOCHS:

@@ -7,7 +7,7 @@ from island_iaeda.algorithm import Brief, Budget
 from island_iaeda.checkpoint.hdf5 import Reader
 from island_iaeda.deadline import Deadline
 from island_iaeda.errors import Warn
-from island_iaeda.exact.prover import BranchingProver, Goal, HeldKarpProver, Prover
+from island_iaeda.exact.prover import Goal, HeldKarpProver, Prover, needs_tree
 from island_iaeda.jit.ahead import load_kernels
 from island_iaeda.job import Job
 from island_iaeda.problem.graph import Layout, lay_out
@@ -64,9 +64,8 @@ def new_prover(setup: Setup, space: Space, reader: Reader | None, world: Communi
     if setup.goal is Goal.NOTHING:
         return Prover()
     saved = broadcast_record(reader.head.bound if reader else None, world)
-    if setup.goal < Goal.GAP:
-        kind = BranchingProver if setup.goal is Goal.BOUND else HeldKarpProver
-        return kind(space.graph, world, saved)
+    if not needs_tree(setup.goal, space.canonical.nodes):
+        return HeldKarpProver(space.graph, world, saved)
     from island_iaeda.exact.tree.prover import TreeProver  # so that other runs start no slower
 
     return TreeProver(space, world, saved, setup.goal)

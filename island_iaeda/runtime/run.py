@@ -117,7 +117,10 @@ class Run:
     ) -> None:
         self.setup, self._job, self._world, self._observer = setup, job, world, observer
         self._warm_up = WarmUp(world, observer, stop_flag)
-        kernels = *setup.algorithm.kernels(setup.problem), *kernels_for(setup.goal)
+        kernels = (
+            *setup.algorithm.kernels(setup.problem),
+            *kernels_for(setup.goal, setup.canonical.nodes),
+        )
         self._warm_up.compile_together(kernels)
         clock.add_earlier(setup.earlier_seconds)
         budget = parts.new_budget(setup, job, world, clock.deadline(setup.limits))

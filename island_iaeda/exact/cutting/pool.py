@@ -9,8 +9,8 @@ from island_iaeda.exact.cutting.separation import Separator
 
 MOST_CUTS = 3000
 CUTS_A_ROUND = 40
-STALE = 0.1
-"""The pool's matrix is built again once this share of its cuts is new."""
+FEW, STALE = 100, 0.1
+"""The pool's matrix is built again once so many of its cuts are new, and this share more."""
 
 
 class Pool:
@@ -26,7 +26,7 @@ class Pool:
             self.by_key[cut.key] = cut
 
     def violated(self, values: Floats, separator: Separator) -> list[Cut]:
-        if self._added > STALE * len(self._cuts):
+        if self._added > FEW + STALE * len(self._cuts):
             self._build()
         best = separator.most_violated(self._rows, self._floors, values, CUTS_A_ROUND)
         return [self._cuts[k] for k in best.tolist()]

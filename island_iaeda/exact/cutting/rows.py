@@ -1,8 +1,7 @@
 """Cuts as sparse rows over a list of edges. A row is pairs of an edge and its boundary weight."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
-from functools import cached_property
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -22,16 +21,14 @@ from island_iaeda.jit import kernel, unsigned
 class Cut:
     """Every tour's weights in this row add up to `floor`, or to an even number more."""
 
+    __slots__ = ("floor", "key", "row", "shape")
+
     def __init__(self, shape: Ints, row: Ints) -> None:
-        self.shape, self.row, self.floor = shape, row, int(shape[FLOOR])
+        self.shape, self.row, self.floor = shape, row, shape.item(FLOOR)
+        digest = hashlib.sha1(shape.data, usedforsecurity=False).digest()
+        self.key = int.from_bytes(digest[:8], "little", signed=True)  # its name on every rank
 
-    @cached_property
-    def key(self) -> int:
-        """Its name on every rank and in a checkpoint."""
-        digest = hashlib.blake2b(self.shape.data, digest_size=8).digest()
-        return int.from_bytes(digest, "little", signed=True)
-
-    @cached_property
+    @property
     def largest_entry(self) -> int:
         """No boundary weight is over twice this in size."""
         return int(self.shape[HEADER + 2 * self.shape[STEPS] + 1 :].view(np.uint8).max())
@@ -44,27 +41,30 @@ class Cut:
 class RowMaker:
     def __init__(self, nodes: int, ends: IntRows) -> None:
         self._ends, self._atom_of = ends, ints(nodes)
-        self._rows = room_for(1000, 2 * len(ends) + 2**18)
+        self._room = room_for(1000, 2 * len(ends) + 2**18)
 
     def cuts(self, shapes: Sequence[Ints]) -> list[Cut]:
-        return list(map(Cut, shapes, self._each_row(joined(shapes))))
+        rows = self.rows(joined(shapes))
+        return [Cut(shape, copy_of(rows, k)) for k, shape in enumerate(shapes)]
 
-    def _each_row(self, shapes: Lists) -> Iterator[Ints]:
-        done = 0
-        while done < shapes.size[0]:
-            _make_rows(shapes, done, self._ends, self._atom_of, self._rows)
-            made = int(self._rows.size[0])
-            yield from (copy_of(self._rows, k) for k in range(made))
-            done += made
+    def rows(self, shapes: Lists) -> Lists:
+        """They last until the next call. An empty shape has an empty row."""
+        _make_rows(shapes, self._ends, self._atom_of, self._room)
+        while self._room.size[0] < shapes.size[0]:
+            self._room = room_for(max(1000, shapes.size[0]), 2 * len(self._room.words))
+            _make_rows(shapes, self._ends, self._atom_of, self._room)
+        return self._room._replace(firsts=self._room.firsts[: shapes.size[0] + 1])
 
 
 @kernel
-def _make_rows(shapes: Lists, first: int, ends: IntRows, atom_of: Ints, rows: Lists) -> None:
-    """Of the shapes from the first on, as many as fit."""
+def _make_rows(shapes: Lists, ends: IntRows, atom_of: Ints, rows: Lists) -> None:
+    """Write as many as fit."""
     clear(rows)
-    for k in range(first, shapes.size[0]):
+    for k in range(shapes.size[0]):
         shape = shapes.firsts[k]
-        label_nodes(shapes.words, shape, atom_of)
+        atom_of[:] = 0
+        if shape < shapes.firsts[k + 1]:
+            label_nodes(shapes.words, shape, atom_of)
         for edge in range(len(ends)):
             a, b = atom_of[unsigned(ends[edge, 0])], atom_of[unsigned(ends[edge, 1])]
             if a != b:

@@ -10,8 +10,8 @@ from island_iaeda.exact.cutting.lists import Lists, clear, copy_of, joined, room
 from island_iaeda.exact.cutting.mod_two import find_sums
 from island_iaeda.exact.cutting.parities import find_parities
 from island_iaeda.exact.cutting.recipes import new_drafting, write_recipes
-from island_iaeda.exact.cutting.rows import Cut, RowMaker, floors_of, products, rows_of
-from island_iaeda.exact.cutting.shapes import ATOMS, derive, new_sum
+from island_iaeda.exact.cutting.rows import Cut, RowMaker, products
+from island_iaeda.exact.cutting.shapes import ATOMS, FLOOR, derive, new_sum
 from island_iaeda.exact.cutting.subtours import find_subtours
 from island_iaeda.exact.cutting.support import NOISE, Support
 
@@ -70,14 +70,17 @@ class Separator:
         if not self._recipes.size[0]:
             return []
         derive(self._total, self._outside, self._recipes, parent_shapes, self._shapes)
-        made = np.flatnonzero(np.diff(self._shapes.firsts[: self._shapes.size[0] + 1])).tolist()
-        found = self.row_maker.cuts([copy_of(self._shapes, k) for k in made])
-        best = self.most_violated(rows_of(found), floors_of(found), values, most).tolist()
-        for k in best if self._note else ():
-            recipe = copy_of(self._recipes, made[k])
-            places, sets = np.split(recipe[1:], [recipe[0]])
-            self._note(found[k], Derivation([parents[each].key for each in places], sets))  # type: ignore[misc]
-        return [found[k] for k in best]
+        shapes, rows = self._shapes, self.row_maker.rows(self._shapes)
+        firsts = shapes.firsts[: shapes.size[0] + 1]
+        floors = np.where(np.diff(firsts), shapes.words.take(firsts[:-1] + FLOOR, mode="clip"), 0.0)
+        found = []
+        for k in self.most_violated(rows, floors, values, most).tolist():
+            found.append(Cut(copy_of(shapes, k), copy_of(rows, k)))
+            if self._note:
+                recipe = copy_of(self._recipes, k)
+                keys = [parents[place].key for place in recipe[1 : 1 + recipe[0]].tolist()]
+                self._note(found[-1], Derivation(keys, recipe[1 + recipe[0] :]))
+        return found
 
     def most_violated(self, rows: Lists, floors: Floats, values: Floats, most: int) -> Longs:
         """By violation for their size. Of rows that agree on the used edges, one is enough."""

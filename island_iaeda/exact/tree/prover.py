@@ -7,6 +7,7 @@ from typing import IO
 import numpy as np
 
 from island_iaeda.arrays import NONE, Ints
+from island_iaeda.errors import InputError
 from island_iaeda.exact.prover import Best, Goal, HeldKarpProver
 from island_iaeda.exact.regions.sweeps import Sweeps
 from island_iaeda.exact.tree import store as stored
@@ -54,7 +55,7 @@ class TreeProver(HeldKarpProver):
             super().step(best)
             self.finished = False
             return None
-        self.is_open_ended = True
+        self.is_open_ended = self._goal is not Goal.BOUND
         if not (best.is_ripe or self._tree):
             return None
         began = time.monotonic()
@@ -65,7 +66,13 @@ class TreeProver(HeldKarpProver):
         ):
             self._share_time(began)
             return None
-        self._take(best)
+        try:
+            self._take(best)
+        except InputError:  # its costs do not fit, so the bound stays Held-Karp's
+            if self._goal >= Goal.PROOF:
+                raise
+            self.finished = True
+            return None
         assert self._tree is not None
         cutoff = self._tree.best.cutoff
         self._tree.step()
@@ -98,6 +105,7 @@ class TreeProver(HeldKarpProver):
         owed = proved * SEARCH_SHARE / (1 - SEARCH_SHARE)
         self._search_ahead = max(self._search_ahead + min(searched, 1.0), 0) - owed
         self.holds_up_search = bool(self._world.allgather(self._search_ahead > 0)[0, 0])
+        self.holds_up_search |= not self.is_open_ended  # so that the tour depends on no clock
 
     def _take(self, best: Best) -> None:
         """The proof starts again if the new tour is so much shorter that it needs finer costs."""
@@ -128,7 +136,8 @@ class TreeProver(HeldKarpProver):
     def _take_stock_of(self, tree: Tree) -> None:
         bound, tour = tree.bound, self._best_tour(tree)
         self.open_nodes, self.explored_nodes = tree.store.count_open(), tree.explored
-        self.finished = bound is None or tree.is_out_of_reach
+        is_root_enough = self._goal is Goal.BOUND and tree.explored > 0
+        self.finished = bound is None or tree.is_out_of_reach or is_root_enough
         if bound is not None and bound != NO_BOUND:
             self.lower_bound = tree.costs.length(min(bound, tree.best.cutoff - 1))
         elif bound is None and self._lengths.exponent_for(tour) > tree.costs.exponent + 1:

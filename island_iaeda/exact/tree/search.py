@@ -99,6 +99,8 @@ class Tree:
                 self._finish(end.value)
                 for child in end.value.children:
                     heapq.heappush(hand, (child.bound, child.path))
+                if self.explored == 1:  # All ranks hear of the root's end before any goes on.
+                    return
             yield
 
     def _begin(self, bound: int, path: str) -> None:
@@ -134,7 +136,7 @@ class Tree:
     def _apply(self, path: str, entries: list[Entry]) -> None:
         self.store.close(path)
         self.store.add(entries)
-        if self.edges.is_complete:
+        if self.edges.is_complete or not entries:
             self.explored += 1
 
     def _change_edges(self, edges: Edges) -> None:

@@ -47,6 +47,8 @@ def work_on(
             costs, explorer.edges, relaxed, best.cutoff
         )
         steps = [_of_duals(ALL_PAIRS, relaxed.duals)] if edges.is_complete else []
+        if edges.is_complete and root.bound >= best.cutoff:
+            return Outcome([], [], steps)
         return Outcome([narrowed(root, reduced)], relaxed.programme.cuts, steps, edges, is_hopeless)
     relaxed = yield from explorer.relax(subproblem, cuts, IN_THE_TREE)
     branch, children = yield from explorer.divide(relaxed)
