@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from island_iaeda.arrays import Longs
-from island_iaeda.certificates.cuts import derive
+from island_iaeda.certificates.cuts import halved, moved
 from island_iaeda.certificates.faults import Fault, integers, require
 from island_iaeda.certificates.graph import Graph
 from island_iaeda.certificates.tree import Tree
@@ -36,6 +36,7 @@ def verify(problem: Problem, tour: Longs | None, path: Path) -> None:
                 elif "branch" in line:
                     tree.branch(line)
                 else:
+                    derive = moved if "move" in line else halved
                     tree.cuts.append(derive(line, tree.cuts, tree.nodes))
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None

@@ -1,9 +1,4 @@
-"""The inequalities of a certificate, each derived afresh by one rule.
-
-A tour's edges have 2|H| ends in any set H of nodes, and at most |S| - 1 of them lie within a set S
-of some but not all nodes. Add up any such facts, and any earlier cuts. Halve the coefficients and
-the right side, and round both down. A tour's edges count whole, so it satisfies the result.
-"""
+"""The inequalities of a certificate, each derived afresh by one of two rules."""
 
 from typing import Any, NamedTuple
 
@@ -31,7 +26,12 @@ class Cut(NamedTuple):
         return self.kinds.repeat(np.append(self.starts[1:], nodes) - self.starts)
 
 
-def derive(line: dict[str, Any], earlier: list[Cut], nodes: int) -> Cut:
+def halved(line: dict[str, Any], earlier: list[Cut], nodes: int) -> Cut:
+    """Half a sum of facts about every tour, rounded down. A tour's edges count whole, so it holds.
+
+    A tour's edges have 2|H| ends in the handle H, and at most |S| - 1 of them lie within a set S of
+    some but not all nodes. Earlier cuts are such facts too.
+    """
     parents = [cut_numbered(number, earlier) for number in line["cuts"]]
     sets = [line["handle"], *line["sets"]]
     sizes = [_size(borders, nodes) for borders in sets]
@@ -51,12 +51,44 @@ def derive(line: dict[str, Any], earlier: list[Cut], nodes: int) -> Cut:
     total = (handle[:, np.newaxis] + handle + members @ members.T).astype(np.int32)
     for cut, own in zip(parents, traits[samples, len(sets) :].T, strict=True):
         total += cut.matrix[own][:, own]
-    require(total.max() < LARGEST, "the cut's coefficients are too large")
-    matrix = (total // 2).astype(np.min_scalar_type(total.max() // 2))
+    return _simplified(Cut(starts, kinds, total // 2, limit // 2))
 
-    merged, samples = _classes(matrix)  # Kinds with the same coefficients become one.
-    is_new = np.append(True, np.diff(merged[kinds]) != 0)
-    return Cut(starts[is_new], merged[kinds][is_new], matrix[samples][:, samples], limit // 2)
+
+def moved(line: dict[str, Any], earlier: list[Cut], nodes: int) -> Cut:
+    """An earlier cut, in which some nodes take the kinds of others. Its weights keep their floor.
+
+    Take any tour. Skip its extra nodes of each kind that has grown, which the triangle inequality
+    allows at no gain of weight. Repeat nodes of each kind that has shrunk, which adds no weight.
+    The result has as many of each kind as the earlier cut, so its weights reach that cut's floor.
+    """
+    cut, movers, models = (
+        cut_numbered(line["cut"], earlier),
+        *(integers(line[key], key) for key in ("move", "to")),
+    )
+    require(
+        (((both := np.stack([movers, models])) >= 0) & (both < nodes)).all(),
+        "there is no such node",
+    )
+    kinds, old = cut.kind_of_each(nodes), cut.matrix.astype(np.int64)
+    before, matrix = np.bincount(kinds), old.copy()
+    kinds[movers] = kinds[models]
+    after = np.bincount(kinds, minlength=len(before))
+    require(after.all(), "a kind has lost all its nodes")
+    for kind in np.flatnonzero(after > before):
+        matrix[kind, kind] = (old[kind, :, np.newaxis] + old[kind] - old).max()
+        is_free = before[kind] == 1  # One node has no edge to itself, so that entry can be raised.
+        require(is_free or matrix[kind, kind] == old[kind, kind], "the triangle inequality fails")
+    limit = cut.limit + int((after - before) @ matrix.diagonal())
+    return _simplified(Cut(np.arange(nodes), kinds, matrix, limit))
+
+
+def _simplified(cut: Cut) -> Cut:
+    """Kinds with the same coefficients become one, and so do neighbouring ranges of one kind."""
+    require((largest := cut.matrix.max()) < LARGEST, "the cut's coefficients are too large")
+    matrix = cut.matrix.astype(np.min_scalar_type(largest))
+    merged, samples = _classes(matrix)
+    is_new = np.append(True, np.diff(kinds := merged[cut.kinds]) != 0)
+    return Cut(cut.starts[is_new], kinds[is_new], matrix[samples][:, samples], cut.limit)
 
 
 def cut_numbered(number: Any, cuts: list[Cut]) -> Cut:

@@ -18,7 +18,12 @@ HELD_KARP_KERNELS = (
 )
 TREE_KERNELS = (
     *("exact.cutting.mod_two", "exact.cutting.parities", "exact.cutting.recipes"),
-    *("exact.cutting.rows", "exact.cutting.shapes", "exact.cutting.subtours"),
+    *(
+        "exact.cutting.rows",
+        "exact.cutting.deriving",
+        "exact.cutting.tightening",
+        "exact.cutting.subtours",
+    ),
     *("exact.cutting.support", "exact.regions.levels", "exact.tree.all_pairs"),
 )
 SMALL_NODES = 202

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from island_iaeda.arrays import Ints, Longs
+from island_iaeda.exact.cutting.deriving import Sum, add_up
 from island_iaeda.exact.cutting.lists import Lists, append, clear, end_of, finish, room_for
 from island_iaeda.exact.cutting.mod_two import Sums
 from island_iaeda.exact.cutting.parities import CUT, DEGREE, SET, Parities
-from island_iaeda.exact.cutting.shapes import Sum, add_up
 from island_iaeda.exact.cutting.support import Support, append_set
 from island_iaeda.jit import helper, inline, kernel
 from island_iaeda.jit.simd import take_first

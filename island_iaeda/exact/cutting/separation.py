@@ -6,19 +6,22 @@ from typing import NamedTuple
 import numpy as np
 
 from island_iaeda.arrays import Floats, IntRows, Ints, Longs
+from island_iaeda.exact.cutting.deriving import derive, new_sum
 from island_iaeda.exact.cutting.lists import Lists, clear, copy_of, joined, room_for
 from island_iaeda.exact.cutting.mod_two import find_sums
 from island_iaeda.exact.cutting.parities import find_parities
 from island_iaeda.exact.cutting.recipes import new_drafting, write_recipes
 from island_iaeda.exact.cutting.rows import Cut, RowMaker, products
-from island_iaeda.exact.cutting.shapes import ATOMS, FLOOR, derive, new_sum
+from island_iaeda.exact.cutting.shapes import ATOMS, FLOOR
 from island_iaeda.exact.cutting.subtours import find_subtours
 from island_iaeda.exact.cutting.support import NOISE, Support
+from island_iaeda.exact.cutting.tightening import tighten
 
 LEAST_VIOLATION = 0.001
 MOST_PARENT_SLACK = 0.5
 MOST_PARENT_ATOMS = 40
 ORDERS = 2
+TIGHTEN = 1
 SUMS, CUTS = 30, 40
 """Each order of elimination gives so many sums, and a round keeps so many cuts."""
 
@@ -58,6 +61,8 @@ class Separator:
         shapes = joined([cut.shape for cut in parents])
         rows = find_parities(support, shapes, slacks[near] / 2)
         clear(recipes)
+        if TIGHTEN:
+            tighten(support, shapes, slacks[near], recipes)
         for order in range(ORDERS):
             shuffle = self._random.uniform(1, 1.01 + order, support.fractional)
             sums = find_sums(rows, support.values[: support.fractional], shuffle, SUMS)

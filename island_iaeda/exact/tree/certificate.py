@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import IO, Any
 
 from island_iaeda.certificates.checker import FORMAT
+from island_iaeda.exact.cutting.deriving import MOVES
 from island_iaeda.exact.tree import store as stored
 from island_iaeda.exact.tree.lengths import WholeCosts
 from island_iaeda.exact.tree.store import Store
@@ -62,8 +63,14 @@ def _cuts(store: Store, wanted: list[int], numbers: dict[int, int]) -> Iterator[
         if missing := [each for each in parents if each not in numbers]:
             stack += [key, *missing]
             continue
-        sets, at = [], 0
-        while at < len(words):
-            sets.append(words[at + 1 : (at := at + 1 + words[at])])
         numbers[key] = len(numbers)
-        yield {"handle": sets[0], "sets": sets[1:], "cuts": [numbers[each] for each in parents]}
+        yield _derivation([numbers[each] for each in parents], words)
+
+
+def _derivation(parents: list[int], words: list[int]) -> dict[str, Any]:
+    if words[0] == MOVES:
+        return {"cut": parents[0], "move": words[1::2], "to": words[2::2]}
+    sets, at = [], 0
+    while at < len(words):
+        sets.append(words[at + 1 : (at := at + 1 + words[at])])
+    return {"handle": sets[0], "sets": sets[1:], "cuts": parents}
