@@ -15,7 +15,7 @@ HELD_KARP = {
     "usa13509": 19_851_463.75,
 }
 """The published optima of the subtour relaxation, which no 1-tree bound exceeds."""
-LIMITS = {"clustered:100000": 120, LARGE: 60, "clustered:10000": 120} | dict.fromkeys(HELD_KARP, 30)
+INSTANCES = "clustered:100000", LARGE, "clustered:10000", *HELD_KARP
 OUR_TOURS = [Run("clustered:100000", 1, 100, 2), Run("clustered:10000", 1, 5, 2)]
 
 
@@ -24,7 +24,7 @@ def lower_bounds(runner: Runner) -> Table:
 
     def measure(instance: str) -> list[Any]:
         with tempfile.NamedTemporaryFile("w+") as printed:
-            words = [runner.source(instance), "--time-limit", LIMITS[instance], "--json"]
+            words = [runner.source(instance), "--json"]
             seconds, megabytes = timed([US, "bound", *words], stdout=printed)
             found = json.loads(Path(printed.name).read_text())
         bound, tour = found["lower_bound"], found["best_known"] or tours[instance]
@@ -34,4 +34,4 @@ def lower_bounds(runner: Runner) -> Table:
 
     columns = ["Instance", "Bound", "Under Held-Karp", "Proven gap", "Time", "Peak"]
     remark = "The proven gap is that of the best known tour, or else of ours."
-    return Table(columns, one_a_core(measure, LIMITS), remark)
+    return Table(columns, one_a_core(measure, INSTANCES), remark)

@@ -22,6 +22,19 @@ FAMILY = 25
 """Jobs in one."""
 
 
+def _scattered(random: RandomState, cities: int) -> Array:
+    """Uniform, as a file that a peer can read."""
+    return random.randint(0, 10**6, (cities, 2))
+
+
+def _clumped(random: RandomState, cities: int) -> Array:
+    """Normal clusters of a hundred, as in the DIMACS challenge."""
+    centres = _scattered(random, math.ceil(cities / 100))[
+        random.randint(math.ceil(cities / 100), size=cities)
+    ]
+    return np.rint(centres + random.normal(0, 10**6 / math.sqrt(cities), (cities, 2))).astype(int)
+
+
 def _grid(random: RandomState, cities: int) -> Array:
     """With holes: ties everywhere, as on a drilling board."""
     side = math.ceil(math.sqrt(cities / FILLED))
@@ -86,7 +99,13 @@ def _families(random: RandomState, cities: int) -> Array:
     return changes[np.ix_(family, family)] + random.randint(0, 5, (cities, cities))
 
 
-POINTS = {"grid": _grid, "stipple": _stipple, "flight": _flight}
+POINTS = {
+    "scattered": _scattered,
+    "clumped": _clumped,
+    "grid": _grid,
+    "stipple": _stipple,
+    "flight": _flight,
+}
 KINDS = {
     **POINTS,
     "asymmetric": _asymmetric,

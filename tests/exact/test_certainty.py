@@ -45,7 +45,8 @@ def require_true(problem, optimum):
     except (InputError, IslandError) as error:
         assert optimum == math.inf or "multiples of one penalty" in str(error)
         return
-    assert result.lower_bound <= optimum
+    sums_differ_by = 4 * math.ulp(optimum) if result.proven_optimal and optimum < math.inf else 0
+    assert result.lower_bound <= optimum + sums_differ_by
     if result.proven_optimal:  # the oracle sums in floats
         largest = abs(problem.numbers[np.isfinite(problem.numbers)]).max()
         assert result.length == pytest.approx(optimum, rel=1e-14, abs=1e-14 * largest)

@@ -16,9 +16,9 @@ from island_iaeda.exact.cutting.support import Support, arcs_from, is_outside
 from island_iaeda.jit import helper, inline, kernel
 
 DEGREE, SET, CUT = range(3)
-MOST_SLACK = 0.25
+MOST_SLACK = 0.4
 """Of a set's inequality. A violated sum has less than 1 in all."""
-SETS_A_SEED = 4
+SETS_A_SEED = 8
 LONGEST_STRETCH, LARGEST_CLUMP = 100, 25
 """In blocks."""
 

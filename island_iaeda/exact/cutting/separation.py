@@ -20,8 +20,8 @@ from island_iaeda.exact.cutting.tightening import tighten
 LEAST_VIOLATION = 0.001
 MOST_PARENT_SLACK = 0.5
 MOST_PARENT_ATOMS = 40
+"""A new cut is made only from those that are this tight and this small."""
 ORDERS = 2
-TIGHTEN = 1
 SUMS, CUTS = 30, 40
 """Each order of elimination gives so many sums, and a round keeps so many cuts."""
 
@@ -48,7 +48,7 @@ class Separator:
         find_subtours(support, self._recipes)
         return self._best_of_recipes(values, [], joined([]), self._nodes)
 
-    def mod_two_cuts(
+    def deeper_cuts(
         self, support: Support, values: Floats, cuts: Sequence[Cut], slacks: Floats
     ) -> list[Cut]:
         """`cuts` are those of the linear programme, with the slacks of their rows."""
@@ -61,8 +61,7 @@ class Separator:
         shapes = joined([cut.shape for cut in parents])
         rows = find_parities(support, shapes, slacks[near] / 2)
         clear(recipes)
-        if TIGHTEN:
-            tighten(support, shapes, slacks[near], recipes)
+        tighten(support, shapes, slacks[near], recipes)
         for order in range(ORDERS):
             shuffle = self._random.uniform(1, 1.01 + order, support.fractional)
             sums = find_sums(rows, support.values[: support.fractional], shuffle, SUMS)

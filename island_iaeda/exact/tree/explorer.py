@@ -130,7 +130,7 @@ class Explorer:
             if support.fractional and len(found) < MANY_SUBTOURS and is_promising:
                 values.append(programme.value)
                 found += self.pool.violated(solution, self._separator)
-                found += self._separator.mod_two_cuts(
+                found += self._separator.deeper_cuts(
                     support, solution, programme.cuts, programme.slacks
                 )
             held = {cut.key for cut in programme.cuts}
