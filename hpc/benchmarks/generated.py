@@ -35,6 +35,21 @@ def _clumped(random: RandomState, cities: int) -> Array:
     return np.rint(centres + random.normal(0, 10**6 / math.sqrt(cities), (cities, 2))).astype(int)
 
 
+def _tetrahedron(_random: RandomState, cities: int) -> Array:
+    """Points along a triangle's sides and along its spokes, which are hard to prove.
+
+    After Hougardy and Zhong (2021). It has a few cities more or less than were asked for.
+    """
+    along_side = (3 * cities - 40) // 10
+    along_spoke = (cities + 2) // 3 - along_side
+    corners = 1e5 * np.exp(2j * np.pi * np.arange(3) / 3)
+    shares = np.arange(along_side) / along_side
+    sides = corners[:, np.newaxis] + np.outer(np.roll(corners, 1) - corners, shares)
+    spokes = np.outer(corners, np.arange(1, along_spoke) / along_spoke)
+    places = np.concatenate([sides.ravel(), spokes.ravel(), [0]])
+    return np.rint(np.c_[places.real, places.imag]).astype(int)
+
+
 def _grid(random: RandomState, cities: int) -> Array:
     """With holes: ties everywhere, as on a drilling board."""
     side = math.ceil(math.sqrt(cities / FILLED))
@@ -100,6 +115,7 @@ def _families(random: RandomState, cities: int) -> Array:
 
 
 POINTS = {
+    "tetrahedron": _tetrahedron,
     "scattered": _scattered,
     "clumped": _clumped,
     "grid": _grid,

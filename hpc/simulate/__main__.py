@@ -56,7 +56,7 @@ def _run_ranks(ranks: int, processes: int, command: list[str]) -> list[Call]:
     gc.set_threshold(200_000)  # as the command does
     for module in "island_iaeda.cli.main", "island_iaeda.runtime.run":
         importlib.import_module(module)
-    now, context, pipes, children = time.thread_time(), multiprocessing.get_context("fork"), [], []
+    now, context, pipes, children = time.process_time(), multiprocessing.get_context("fork"), [], []
     try:
         for rank in range(processes):
             ours, theirs = context.Pipe()

@@ -19,10 +19,10 @@ class Clock:
         self.set(now)
 
     def __call__(self) -> float:
-        return self._then + self._rate * (time.thread_time() - self._processor)
+        return self._then + self._rate * (time.process_time() - self._processor)
 
     def set(self, now: float) -> None:
-        self._then, self._processor = now, time.thread_time()
+        self._then, self._processor = now, time.process_time()
 
     def of_slowest_island(self) -> float:
         lag, self._lags[:], self._timed = float(self._lags.max()), 0, set()

@@ -10,7 +10,7 @@ from hpc.simulate import clock as module
 @pytest.fixture
 def work(monkeypatch):
     spent = []
-    monkeypatch.setattr(module, "time", SimpleNamespace(thread_time=lambda: sum(spent)))
+    monkeypatch.setattr(module, "time", SimpleNamespace(process_time=lambda: sum(spent)))
     return spent.append
 
 

@@ -66,7 +66,7 @@ class Programme:
         degrees, is_entry = degrees[has_row], has_row[ends]
         rows = (np.cumsum(has_row) - 1)[ends[is_entry]].astype(np.int32)
         starts = np.append(0, is_entry.sum(axis=1).cumsum()[:-1]).astype(np.int32)
-        offset = float(edges.costs @ self._settled) / costs.unit
+        offset = edges.costs[self._settled > 0].sum(dtype=float) / costs.unit
         self._highs.passModel(
             *(len(ends), len(degrees), len(rows), BY_COLUMNS, MINIMISE, offset),
             *(edges.costs[self.columns] / costs.unit, self._lower, self._upper, degrees, degrees),
