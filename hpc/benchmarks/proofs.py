@@ -18,9 +18,9 @@ from hpc.benchmarks.runner import LARGE, US, Run, Runner, launcher, one_a_core, 
 from hpc.benchmarks.table import Table
 from island_iaeda.problem.known import catalogue
 
-TSPLIB = """vm1748 d1655 vm1084 rl1304 u1060 nrw1379 dsj1000 u1432 u2319 pcb1173 pr2392 si1032 pr1002
-rat783 u724 gr666 d657 p654 rat575 u574 pa561 si535 ali535 att532 d493 pcb442 pr439 gr431 fl417 rd400
-lin318 pr299 a280 gil262 pr264 pr226 gr229 tsp225 ts225 gr202 kroB200 kroA200"""
+TSPLIB = """vm1748 d1655 vm1084 rl1304 u1060 nrw1379 dsj1000 u1432 u2319 pcb1173 pr2392 si1032
+pr1002 rat783 u724 gr666 d657 p654 rat575 u574 pa561 si535 ali535 att532 d493 pcb442 pr439 gr431
+fl417 rd400 lin318 pr299 a280 gil262 pr264 pr226 gr229 tsp225 ts225 gr202 kroB200 kroA200"""
 GENERATED = "scattered:1000:1 scattered:700:2 clumped:1000:1 clumped:700:2"
 LIMIT = 300
 BATCHES = {500: 8, 200: 30, 100: 150}

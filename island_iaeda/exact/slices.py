@@ -7,6 +7,10 @@ from concurrent.futures import ThreadPoolExecutor
 from island_iaeda.system.mpi import Communicator
 
 SECONDS = 0.1
+SEARCH_SHARE = 0.15
+"""Of the time, for the islands until they converge. A tree is smallest with the optimal tour."""
+LONGEST_DEBT = 1.0
+"""Seconds. A longer pause is the search's first epoch, or a save, and is not held against it."""
 
 
 def work_a_slice(work: Iterator[None], world: Communicator) -> None:
@@ -23,3 +27,17 @@ def work_a_slice(work: Iterator[None], world: Communicator) -> None:
 
     with world.collective_errors(), ThreadPoolExecutor(1) as thread:
         thread.submit(go_on).result()
+
+
+class Turns:
+    """It keeps the islands to their share of the time. Rank 0's clock decides."""
+
+    def __init__(self, world: Communicator) -> None:
+        self._world, self._search_ahead, self._left_at = world, 0.0, time.monotonic()
+
+    def is_provers_turn(self, began: float) -> bool:
+        """Call it after each step of the prover, with the time at which that began."""
+        searched, self._left_at = min(began - self._left_at, LONGEST_DEBT), time.monotonic()
+        owed = (self._left_at - began) * SEARCH_SHARE / (1 - SEARCH_SHARE)
+        self._search_ahead = max(self._search_ahead + searched, 0) - owed
+        return bool(self._world.allgather(self._search_ahead > 0)[0, 0])

@@ -1,7 +1,7 @@
 """What cuts add to the costs of edges, when a 1-tree is to bound the tours that satisfy them.
 
-A tour's coefficients in a cut add up to at most its limit. So add twice a dual times its coefficient
-to each edge's cost, and take twice the dual times the limit off the sum: no tour has grown.
+A tour's coefficients in a cut add up to at most its limit. So add twice a dual times its
+coefficient to each edge's cost, and take twice the dual times the limit off the sum: no tour grows.
 """
 
 from collections.abc import Sequence

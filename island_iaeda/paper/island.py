@@ -28,7 +28,7 @@ _NOTHING = np.zeros(0, np.int64)
 
 
 class PaperIsland:
-    proven, is_ripe = False, True
+    proven = is_ripe = False
     kernels = KERNELS
 
     def __init__(self, brief: Brief, number: int, first: Any = None) -> None:

@@ -66,6 +66,6 @@ def new_prover(setup: Setup, space: Space, reader: Reader | None, world: Communi
     saved = broadcast_record(reader.head.bound if reader else None, world)
     if not needs_tree(setup.goal, space.canonical.nodes):
         return HeldKarpProver(space.graph, world, saved)
-    from island_iaeda.exact.tree.prover import TreeProver  # so that other runs start no slower
+    from island_iaeda.exact.tree_prover import TreeProver  # so that other runs start no slower
 
     return TreeProver(space, world, saved, setup.goal)

@@ -170,7 +170,7 @@ def _goal(job: Job, head: Head | None, warn: Warn) -> Goal:
     earlier = Goal(head.bound.facts.get("goal", Goal.BOUND))
     if goal is Goal.CERTIFICATE and earlier is not goal and "tree" in head.bound.arrays:
         warn(f"{job.checkpoint}: its proof kept no steps for a certificate, so it starts again")
-    return max(goal, earlier)
+    return max(goal, Goal.BOUND if earlier is Goal.GAP else earlier)  # a gap is one of the limits
 
 
 def _as_checkpoint(source: TourLike) -> Path | None:

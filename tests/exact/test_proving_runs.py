@@ -10,8 +10,9 @@ import pytest
 
 import island_iaeda
 from island_iaeda import IslandError, check, load, solve
+from island_iaeda.exact import tree_prover
 from island_iaeda.exact.regions import sweeps
-from island_iaeda.exact.tree import explorer, prover, store, tasks
+from island_iaeda.exact.tree import explorer, store, tasks
 from island_iaeda.exact.tree.subproblem import Subproblem
 from tests.exact.proofs import problem_of
 from tests.support import finish, rank_processes, run, solve_json, start, wait_until
@@ -101,7 +102,7 @@ def test_regions_raise_the_bound_and_never_past_the_optimum(kind, seed, monkeypa
     except IslandError:
         optimum = np.inf
     bounds, step = [], sweeps.Sweeps.step
-    monkeypatch.setattr(prover, "QUICK_ROOT_NODES", 100)
+    monkeypatch.setattr(tree_prover, "QUICK_ROOT_NODES", 100)
     monkeypatch.setattr(sweeps, "FIRST_SIZE", 80)
     monkeypatch.setattr(sweeps.Sweeps, "step", lambda it: (step(it), bounds.append(it.cost)))
     options = {"checkpoint": "run.h5", "resume": True, "exact": True, "seed": 1}

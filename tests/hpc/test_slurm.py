@@ -72,6 +72,15 @@ def test_a_warned_job_saves_requeues_and_ends_on_the_unbroken_tour(
     assert json.loads(Path("job/result.json").read_text())["islands"] == 2
 
 
+def test_a_warned_proof_requeues_and_ends_with_its_certificate(cluster):
+    words = "uniform:400", "--certificate", "proof", "--seed", 1
+    job = cluster.submit("submit", "job", "solve", *words, **site("srun --mpi=pmi2"))
+    wait_for_search()
+    warn(cluster, job)
+    assert cluster.outcomes(job) == [("COMPLETED", 1)], log()
+    assert run("check", "uniform:400", "job/best.tour", "--certificate", "proof").returncode == 0
+
+
 @pytest.mark.parametrize("launcher", ["", "mpirun"])
 def test_a_job_that_is_warned_while_it_compiles_requeues(cluster, launcher):
     cold = {"ISLAND_IAEDA_CACHE": "cache", "LAUNCHER": launcher}

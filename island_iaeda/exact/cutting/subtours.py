@@ -102,7 +102,7 @@ def _send_flows(support: Support, flow: Flow, recipes: Lists) -> None:
 
 @helper
 def _least_stretch(support: Support, first: int, longest: int) -> int:
-    """The end of the most violated stretch from this block on, or 0. Of equals, it is the longest."""
+    """The end of the most violated stretch from this block on, or 0. The longest wins a tie."""
     crossing, least, end = 0.0, 2 - LEAST_VIOLATION, 0
     for block in range(first, min(first + longest, len(support.borders) - 2)):
         if is_outside(support, block):

@@ -1,8 +1,8 @@
 """Make a violated cut of one that a fractional tour just meets, by moving nodes between its atoms.
 
 A programme often slips past a cut by a small change at its border, which costs it almost nothing.
-Idea: from each node at a border, a chain along the heaviest edges joins the atom across it. The best
-start of that chain stays, if it lowers the tour's weight in the cut.
+Idea: from each node at a border, a chain along the heaviest edges joins the atom across it. The
+best start of that chain stays, if it lowers the tour's weight in the cut.
 Source: Applegate, Bixby, Chvátal and Cook (2006).
 """
 

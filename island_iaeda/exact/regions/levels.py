@@ -1,7 +1,7 @@
 """The duals of the subtour inequalities that a cheapest spanning tree implies.
 
 Kruskal's algorithm joins components at rising costs, its levels. A component's dual is the range of
-levels over which it lasts. So an edge's reduced cost is its cost less the level that joins its ends.
+levels over which it lasts. An edge's reduced cost is its cost less the level that joins its ends.
 A region's programme finds new duals for the components within it, and holds those of all others.
 """
 

@@ -27,7 +27,7 @@ HALO = 2
 """Steps over candidates and known edges."""
 FIRST, REPRICED = Patience(3, 0.03, 20), Patience(3, 0.03, 2)
 PRICINGS, LOSS = 6, 0.02
-"""Pairs are priced at most so often, until the unlisted ones lower the bound by this share of the gap."""
+"""Pairs are priced at most so often, until the unlisted ones cost only this share of the gap."""
 
 
 class Held(NamedTuple):

@@ -1,8 +1,8 @@
 """Raise the Held-Karp bound with cuts, one region after another, on all ranks.
 
-Each rank takes a ball of nodes round one that has been covered least. A sweep ends when most have
-been, and the next has larger balls. The bound itself is a 1-tree over all pairs, in integers, at the
-prices and surcharges so far. It is true whatever the regions have done.
+Each rank takes a ball of nodes that this sweep has yet to cover, and the next sweep has larger
+balls. The bound itself is a 1-tree over all pairs, in integers, at the prices and surcharges so
+far. It is true whatever the regions have done.
 """
 
 import time
@@ -18,6 +18,7 @@ from island_iaeda.exact.regions.region import Held, Improvement, improve
 from island_iaeda.exact.slices import work_a_slice
 from island_iaeda.exact.surcharges import Surcharges, surcharges_of
 from island_iaeda.exact.tree.edges import edge_names, named_edges
+from island_iaeda.exact.units import NO_BOUND
 from island_iaeda.problem.graph import Graph
 from island_iaeda.problem.record import Record
 from island_iaeda.system.mpi import Communicator
@@ -25,7 +26,7 @@ from island_iaeda.system.mpi import Communicator
 FIRST_SIZE, GROWTH, LARGEST_SIZE = 500, 1.4, 8000
 """Of a region, in nodes."""
 CORE = 0.7
-"""The share of a ball that counts as covered. Its rim gains little, so the next balls overlap it."""
+"""The share of a ball that counts as covered. Its rim gains little, so others overlap it."""
 SEEDS, COVERED = 8, 0.85
 """A ball is the best of so many, and a sweep ends once this share of the nodes is covered."""
 LEAST_GAIN = 0.02
@@ -46,7 +47,7 @@ class Sweeps:
         self._sweep, self._cost_before = 0, cost
         self._names = np.zeros(0, np.int64)  # of the edges of tours, 1-trees and programmes
         self._new_edges: list[IntRows] = []
-        self._place_in_tour, self._upper = np.zeros(0, np.int64), 0
+        self._place_in_tour, self.upper = np.zeros(0, np.int64), NO_BOUND
         self._surcharges: Surcharges | None = None
         self._claims: list[Longs | None] = [None] * world.size  # each rank's region in hand
         self._work: Iterator[None] | None = None
@@ -55,7 +56,7 @@ class Sweeps:
         self._next_bound = 0.0
 
     def take_tour(self, tour: Ints, cost: int) -> None:
-        self._place_in_tour, self._upper = np.argsort(tour), cost
+        self._place_in_tour, self.upper = np.argsort(tour), cost
         self._new_edges.append(np.column_stack([tour, np.roll(tour, 1)]))
 
     def step(self) -> None:
@@ -154,7 +155,7 @@ class Sweeps:
         self.cost = max(self.cost, -((2 * limits - tree.value) // PRECISION))
         self._new_edges.append(tree.edges)
         if self._is_covered:
-            is_futile = self.cost - self._cost_before <= LEAST_GAIN * (self._upper - self.cost)
+            is_futile = self.cost - self._cost_before <= LEAST_GAIN * (self.upper - self.cost)
             self.finished = is_futile and (
                 self._size >= LARGEST_SIZE or self.cost == self._cost_before or self._sweep > 4
             )

@@ -16,7 +16,7 @@ from island_iaeda.exact.tree.costs import DEAREST, exact_sum
 OUT, IN, FREE = range(3)
 """What a subproblem demands of an edge."""
 ANY, TIGHT, LOOSE, KEPT = range(4)
-"""What it demands of a cut: nothing more, no slack, a slack of at least 2, or only that it stays."""
+"""What it demands of a cut: nothing more, no slack, a slack of 2 or more, or only that it stays."""
 ROOM = 2.0**63 - 2 * DEAREST
 """For what the duals take off one edge's cost."""
 

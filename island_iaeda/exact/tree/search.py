@@ -43,6 +43,7 @@ class News:
     edges: Edges | None = None
     tour: Ints | None = None
     busy_with: str | None = None
+    explored: int = 0
     is_out_of_reach: bool = False
 
 
@@ -99,7 +100,7 @@ class Tree:
                 self._finish(end.value)
                 for child in end.value.children:
                     heapq.heappush(hand, (child.bound, child.path))
-                if self.explored == 1:  # All ranks hear of the root's end before any goes on.
+                if self._news.explored and not self.explored:  # A bound may want only the root.
                     return
             yield
 
@@ -122,6 +123,8 @@ class Tree:
         entries = [stored.shape_entry(cut.key, cut.shape) for cut in new]
         news.changes.append((path, [*entries, *map(stored.subproblem_entry, outcome.children)]))
         news.is_out_of_reach |= outcome.is_out_of_reach
+        if outcome.edges is None:
+            news.explored += 1
         for kind, *arrays in outcome.steps if self._certifies else ():
             news.journal.append(Entry(stored.STEP, f"{path}/{kind}", 0, stored.packed(*arrays)))
         self._apply(*news.changes[-1])
@@ -136,8 +139,6 @@ class Tree:
     def _apply(self, path: str, entries: list[Entry]) -> None:
         self.store.close(path)
         self.store.add(entries)
-        if self.edges.is_complete or not entries:
-            self.explored += 1
 
     def _change_edges(self, edges: Edges) -> None:
         cuts = list(self._explorer.pool.by_key.values())[-CUTS_KEPT:]
@@ -152,6 +153,7 @@ class Tree:
         for rank, news in enumerate(of_ranks):
             self._busy_with[rank] = news.busy_with
             self.is_out_of_reach |= news.is_out_of_reach
+            self.explored += news.explored
             if self._world.is_root:
                 self.store.add(news.journal)
             if rank == self._world.rank:

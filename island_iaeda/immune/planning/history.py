@@ -51,9 +51,9 @@ class History:
             return self.proof == Proof.FOUND
         if self.best > sizing.aim.longest and limits.time_limit is not None:
             return False  # no allowed tour has been found yet
-        if (
-            limits or sizing.aim.serves_a_proof
-        ):  # small populations can agree on a wrong tour, unless the cities are few
+        if sizing.aim.serves_a_proof:  # which would itself find a shorter tour
+            return self.confirmations >= CONFIRMATIONS - 1
+        if limits:  # small populations can agree on a wrong tour, unless the cities are few
             return self.confirmations >= CONFIRMATIONS and self.seeded >= min(1000, 10 * cities)
         kicks_agree = self.proof == Proof.FAILED and self.best == self.length_before
         after_another = (self.seeded + population) * cities / sizing.budget.islands

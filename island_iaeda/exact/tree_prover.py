@@ -10,6 +10,7 @@ from island_iaeda.arrays import NONE, Ints
 from island_iaeda.errors import InputError
 from island_iaeda.exact.prover import Best, Goal, HeldKarpProver
 from island_iaeda.exact.regions.sweeps import Sweeps
+from island_iaeda.exact.slices import Turns
 from island_iaeda.exact.tree import store as stored
 from island_iaeda.exact.tree.certificate import write_certificate
 from island_iaeda.exact.tree.costs import Incumbent
@@ -25,8 +26,6 @@ from island_iaeda.system.mpi import Communicator
 
 QUICK_ROOT_NODES = 3000
 """Up to this size, the root of the tree passes the Held-Karp bound sooner than the ascent does."""
-SEARCH_SHARE = 0.15
-"""Of the time, for the islands while they have not converged. The tree needs the optimal tour."""
 
 
 class TreeProver(HeldKarpProver):
@@ -37,87 +36,71 @@ class TreeProver(HeldKarpProver):
         self._tree: Tree | None = None
         self._sweeps: Sweeps | None = None
         self._heard: int | None = None  # the cost of the search's tour, when it was last taken
-        self._search_ahead, self._left_at = 0.0, time.monotonic()
-        self.finished = False
+        self._turns, self.finished = Turns(world), False
         if saved and "sweep" in saved.facts:
             self._sweeps = self._new_sweeps()
             self._sweeps.restore(saved)
-        if (
-            saved
-            and "tree" in saved.arrays
-            and (saved.facts["goal"] == Goal.CERTIFICATE) == (goal is Goal.CERTIFICATE)
-        ):
+        lacks_steps = saved and goal is Goal.CERTIFICATE and saved.facts.get("goal") != goal
+        if saved and "tree" in saved.arrays and not lacks_steps:
             self._restore(saved)
 
     def step(self, best: Best) -> Ints | None:
-        is_quick = self._goal >= Goal.PROOF and self._space.canonical.nodes <= QUICK_ROOT_NODES
-        if self.cost == NO_BOUND or not (self._held_karp.finished or is_quick or self._tree):
+        """The stages are Held-Karp's bound, then regions if the problem is large, then the tree."""
+        is_large = self._space.canonical.nodes > QUICK_ROOT_NODES
+        needs_ascent = (is_large or self._goal < Goal.PROOF) and not self._held_karp.finished
+        if self.cost == NO_BOUND or (needs_ascent and self._tree is None):
             super().step(best)
             self.finished = False
             return None
         self.is_open_ended = self._goal is not Goal.BOUND
         if not (best.is_ripe or self._tree):
             return None
-        began = time.monotonic()
-        if (
-            self._tree is None
-            and self._space.canonical.nodes > QUICK_ROOT_NODES
-            and self._sweep(best)
-        ):
-            self._share_time(began)
-            return None
-        try:
-            self._take(best)
-        except InputError:  # its costs do not fit, so the bound stays Held-Karp's
-            if self._goal >= Goal.PROOF:
-                raise
-            self.finished = True
-            return None
-        assert self._tree is not None
-        cutoff = self._tree.best.cutoff
-        self._tree.step()
-        self._share_time(began)
-        self._take_stock_of(self._tree)
-        if self._tree.best.cutoff == cutoff:
-            return None
-        return np.argsort(self._space.layout.original).astype(np.int32)[self._best_tour(self._tree)]
+        began, shorter = time.monotonic(), None
+        if is_large and self._tree is None and not (self._sweeps and self._sweeps.finished):
+            self._sweep(best)
+        else:
+            shorter = self._branch_and_cut(best)
+        # A root alone is not shared with the search, so that such a run depends on no clock.
+        self.holds_up_search = self._turns.is_provers_turn(began) or not self.is_open_ended
+        return shorter
 
-    def _sweep(self, best: Best) -> bool:
-        """Returns False once the sweeps are over."""
+    def _sweep(self, best: Best) -> None:
         sweeps = self._sweeps = self._sweeps or self._new_sweeps()
-        if sweeps.finished:
-            self._heard = None
-            return False
-        if best.cost != self._heard:
-            self._heard = best.cost
+        if best.cost != sweeps.upper:
             sweeps.take_tour(best.tour(), best.cost)
         sweeps.step()
         self.cost = sweeps.cost
-        return True
 
     def _new_sweeps(self) -> Sweeps:
         return Sweeps(self._space.graph, self._held_karp.state.prices, self.cost, self._world)
 
-    def _share_time(self, began: float) -> None:
-        """The time since the last step was the islands'. Rank 0's clock decides."""
-        searched, self._left_at = began - self._left_at, time.monotonic()
-        proved = self._left_at - began
-        owed = proved * SEARCH_SHARE / (1 - SEARCH_SHARE)
-        self._search_ahead = max(self._search_ahead + min(searched, 1.0), 0) - owed
-        self.holds_up_search = bool(self._world.allgather(self._search_ahead > 0)[0, 0])
-        self.holds_up_search |= not self.is_open_ended  # so that the tour depends on no clock
+    def _branch_and_cut(self, best: Best) -> Ints | None:
+        try:
+            tree = self._take(best)
+        except InputError:  # Its costs do not fit, so the bound stays as it is.
+            if self._goal >= Goal.PROOF:
+                raise
+            self.finished = True
+            return None
+        cutoff = tree.best.cutoff
+        tree.step()
+        self._take_stock_of(tree)
+        if tree.best.cutoff == cutoff:
+            return None
+        return np.argsort(self._space.layout.original).astype(np.int32)[self._best_tour(tree)]
 
-    def _take(self, best: Best) -> None:
+    def _take(self, best: Best) -> Tree:
         """The proof starts again if the new tour is so much shorter that it needs finer costs."""
-        if best.cost == self._heard:
-            return
-        self._heard, tour = best.cost, self._space.layout.original[best.tour()]
-        if self._tree is not None:
-            self._tree.best.offer(self._tree.costs.node_of[tour])
-            tour = self._best_tour(self._tree)
-        exponent = self._lengths.exponent_for(tour)
-        if self._tree is None or exponent > self._tree.costs.exponent + 1:
-            self._plant(WholeCosts(self._lengths, tour, exponent))
+        if best.cost != self._heard:
+            self._heard, tour = best.cost, self._space.layout.original[best.tour()]
+            if self._tree is not None:
+                self._tree.best.offer(self._tree.costs.node_of[tour])
+                tour = self._best_tour(self._tree)
+            exponent = self._lengths.exponent_for(tour)
+            if self._tree is None or exponent > self._tree.costs.exponent + 1:
+                self._plant(WholeCosts(self._lengths, tour, exponent))
+        assert self._tree is not None
+        return self._tree
 
     def _plant(self, costs: WholeCosts) -> None:
         neighbours, store = self._space.graph.neighbours[:, :CANDIDATES], stored.Store()
