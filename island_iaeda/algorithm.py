@@ -207,7 +207,8 @@ def algorithm_named(name: str) -> Algorithm:
 
 def share_of(things: int, holders: int, holder: int) -> int:
     """One holder's share of antibodies or of islands. The first holders take the remainder."""
-    return things // holders + (holder < things % holders)
+    each, left_over = divmod(things, holders)
+    return each + 1 if holder < left_over else each
 
 
 def range_of(things: int, holders: int, holder: int) -> range:

@@ -67,7 +67,7 @@ def solve(
     """
     clock, stop_flag, job = Clock(), StopFlag(leave=_interrupt), plan(**options)
     observer = _CallbackObserver(progress, stop_flag)
-    if progress is ranks is comm is None:
+    if progress is None and ranks is None and comm is None:
         with stop_flag.catching_ctrl_c():
             return run_unwatched(problem, job, observer, clock, stop_flag)
     work = functools.partial(_solve_with_labels, problem, clock=clock)

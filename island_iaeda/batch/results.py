@@ -84,7 +84,10 @@ class Results:
             for each in itertools.chain.from_iterable(map(self._ledger.listed, range(sources))):
                 row = {"name": each.name, **each.record}
                 table.writerow([_cell(row.get(name)) for name in COLUMNS])
-                solved, failed = solved + bool(row.get("tour")), failed + ("error" in row)
+                if "error" in row:
+                    failed += 1
+                elif row.get("tour"):
+                    solved += 1
         return solved, failed
 
     def _write_tours(self, source: Source, listed: Iterator[Listed]) -> None:

@@ -43,7 +43,7 @@ def show_or_keep(problem: Problem, tour: Ints) -> str:
 
 def _write_new(folder: Path, stem: str, text: str) -> Path:
     """Never over an existing file."""
-    names = (f"{stem}{f'-{k}' * (k > 1)}.tour" for k in itertools.count(1))
+    names = (f"{stem}-{k}.tour" if k > 1 else f"{stem}.tour" for k in itertools.count(1))
     while True:
         with (
             contextlib.suppress(FileExistsError),

@@ -42,7 +42,7 @@ class Clusters(NamedTuple):
 
 
 class Ascent:
-    """On a graph's candidate edges, and any that are added. Prices are in units of cost."""
+    """It climbs on a graph's candidate edges, and any added. Prices are in units of cost."""
 
     def __init__(self, graph: Graph) -> None:
         self._graph, self._last = graph, len(graph.neighbours) - 1

@@ -29,7 +29,7 @@ class Boxes(NamedTuple):
 
 
 def build_boxes(distances: Distances, nodes: int) -> Boxes:
-    """Of the first so many nodes."""
+    """Only the first so many nodes go into the boxes."""
     places, points = np.zeros((nodes, 3)), distances.points[:nodes]
     order, starts = np.arange(nodes, dtype=np.int32), np.array([0, nodes])
     if len(points):

@@ -53,7 +53,7 @@ class Outcome(NamedTuple):
 def branch_and_bound(
     graph: Graph, upper: int, pairs: int, unit: int = PRECISION, tolerance: int = PRECISION
 ) -> Outcome:
-    """From the cost of a known tour. `pairs` is the work allowed, at about a nanosecond each."""
+    """`upper` is a known tour's cost. `pairs` is the work allowed, at about a nanosecond each."""
     nodes = len(graph.neighbours)
     if nodes <= 3:
         return Outcome(upper, None, True)

@@ -31,7 +31,7 @@ _NO_EDGE = 2**62
 
 NODES_A_STEP = 100_000
 PAIRS_A_STEP = 50_000_000
-"""For each rank: of points, and of a matrix."""
+"""In one step, a rank searches from so many points, or through so many pairs of a matrix."""
 
 
 class OneTree(NamedTuple):
@@ -81,7 +81,7 @@ class AllPairs:
         )
 
     def costs(self, edges: Ints) -> Longs:
-        """In units of price."""
+        """The edges' costs in units of price, with their surcharges."""
         return priced_costs(self._graph.distances, self._surcharges, *edges.T)
 
     def one_tree(self, prices: Longs) -> Generator[None, None, OneTree]:

@@ -8,7 +8,7 @@ from island_iaeda.system.mpi import Communicator
 
 SECONDS = 0.1
 SEARCH_SHARE = 0.15
-"""Of the time, for the islands until they converge. A tree is smallest with the optimal tour."""
+"""Islands get this share of the time until they converge, since a better tour prunes more."""
 LONGEST_DEBT = 1.0
 """Seconds. A longer pause is the search's first epoch, or a save, and is not held against it."""
 

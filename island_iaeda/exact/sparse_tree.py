@@ -67,7 +67,8 @@ def _join_components(graph: SparseGraph, components: int, index_mask: int, surpl
     for root in roots[:components]:
         parent[root], graph.cheapest[root] = find(parent, root), _NO_KEY
         roots[left] = root
-        left += parent[root] == root
+        if parent[root] == root:
+            left += 1
     return left
 
 

@@ -130,7 +130,7 @@ class TreeProver(HeldKarpProver):
 
     @staticmethod
     def _best_tour(tree: Tree) -> Ints:
-        """In the canonical form's numbering."""
+        """The tree's best tour, in the canonical form's numbering."""
         return tree.costs.order[tree.best.tour]
 
     def write_certificate(self, file: IO[bytes]) -> None:

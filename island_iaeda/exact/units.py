@@ -13,9 +13,9 @@ from island_iaeda.problem.scaling import reduced_blocks
 NO_BOUND = -(2**62)
 """The cost that stands for a bound which has yet to be found."""
 ROUNDING, MIXED_ROUNDING = 0.51, 1.0
-"""Of an edge's cost: half a unit, and a margin for the floats that it was made from."""
+"""An edge's cost is off by half a unit at most, and a margin for the floats it was made from."""
 FLOAT_ERROR, ARC_ERROR = 1e-12, 2e-8
-"""Relative. The arc sine is coarse near the antipodes."""
+"""These errors are relative. The arc sine is coarse near the antipodes."""
 
 
 class Units:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from island_iaeda.options.table import BETWEEN_ISLANDS, Settings
+from island_iaeda.reports.progress import counted
 
 _USUAL = Settings(seed=0)
 
@@ -17,7 +18,7 @@ def idle_comparisons(contenders: dict[str, dict[str, Any]]) -> Iterator[str]:
         if in_effect[one] == in_effect[other]:
             islands = in_effect[one].islands or 1
             yield (
-                f"'{one}' and '{other}' cannot differ on {islands} island{'s' * (islands > 1)}. "
+                f"'{one}' and '{other}' cannot differ on {counted(islands, 'island')}. "
                 "Each run has as many as --islands says, whatever the ranks."
             )
 

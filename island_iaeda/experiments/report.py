@@ -115,7 +115,9 @@ def _cells(column: str, values: list[Any]) -> list[str]:
         if len({f"{each:.{digits}{kind}}" for each in distinct.values()}) == len(distinct):
             break
     return [
-        f"{each:.{digits}{kind}}" * (not math.isnan(each)) if isinstance(each, float) else str(each)
+        ("" if math.isnan(each) else f"{each:.{digits}{kind}}")
+        if isinstance(each, float)
+        else str(each)
         for each in values
     ]
 

@@ -31,7 +31,7 @@ def checkpoint_in(folder: Path, stem: str) -> Path:
 
 
 def forget_checkpoint(checkpoint: Path) -> None:
-    """Once its run's result is kept."""
+    """Call this once the result of the checkpoint's run has been stored."""
     for path in checkpoint, checkpoint.with_suffix(".h5.previous"):
         path.unlink(missing_ok=True)
 

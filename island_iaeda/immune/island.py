@@ -51,7 +51,7 @@ MEMORY_SEEDS = 40
 that an early stop has a good tour. A run of one brief epoch needs that time for the epoch."""
 
 CELLS_SHARE = 0.1
-"""Of a time limit, for seeding a rank's memory cells. Its later islands then copy the first's."""
+"""Seeding a rank's memory cells gets this share of a time limit. Later islands copy the first's."""
 
 _NO_LENGTH = 2**62
 

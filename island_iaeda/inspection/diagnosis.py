@@ -20,7 +20,7 @@ from island_iaeda.system.mpi import Communicator
 from island_iaeda.system.signals import StopFlag
 
 COUNTS = 1_600_000
-"""In the trial allreduce: as many as a run on 100,000 cities sums in each generation."""
+"""The trial allreduce sums as many counts as a generation on 100,000 cities does."""
 
 
 @dataclass(frozen=True)

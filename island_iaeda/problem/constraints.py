@@ -176,4 +176,5 @@ def forbidden_steps(problem: Problem, tour: Array) -> str | None:
     edges = problem.edges(tour)
     taken = edges[np.isinf(problem.edge_lengths(edges))].tolist()
     steps = [f"{problem.label(a)}-{problem.label(b)}" for a, b in taken[:5]]
-    return ", ".join(steps) + f" and {len(taken) - 5} more" * (len(taken) > 5) or None
+    more = f" and {len(taken) - 5} more" if len(taken) > 5 else ""
+    return ", ".join(steps) + more or None

@@ -128,5 +128,5 @@ def _no_tour(problem: Problem, cause: str) -> Exception:
 
 
 def _some(problem: Problem, cities: Array) -> str:
-    more = f" and {len(cities) - 5} more" * (len(cities) > 5)
+    more = f" and {len(cities) - 5} more" if len(cities) > 5 else ""
     return ", ".join(map(problem.label, cities[:5].tolist())) + more

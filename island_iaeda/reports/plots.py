@@ -58,7 +58,7 @@ def has_route(problem: Problem) -> bool:
 
 def draw_route(axes: "Axes", problem: Problem, tour: Any, swap_axes: bool = False) -> None:
     x, y = _as_on_a_map(problem)[np.asarray(tour)].T[:: -1 if swap_axes else 1]
-    visits = np.arange(len(x) + (not problem.open)) % len(x)
+    visits = np.arange(len(x) if problem.open else len(x) + 1) % len(x)
     axes.plot(x[visits], y[visits], color="black", linewidth=_line_width(problem))
     if len(x) <= 500:
         axes.plot(x, y, "o", color="black", markersize=3)

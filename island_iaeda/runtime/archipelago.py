@@ -90,7 +90,7 @@ class Archipelago:
         self.each(self.islands, lambda island: island.adopt(tours))
 
     def best_tour(self, lengths: Longs) -> Ints:
-        """From the first island that has the least of these lengths, on all ranks."""
+        """Give every rank the tour of the first island that has the least of these lengths."""
         number = int(lengths.argmin())
         tour = (
             self.islands[number - self.numbers[0]].best_tour() if number in self.numbers else None

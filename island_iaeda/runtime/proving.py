@@ -46,7 +46,7 @@ class Proving:
             self.verdict.accept_optimum(self.prover.optimum)
 
     def best_tour(self, run_state: RunState) -> Ints:
-        """In the user's cities. It is proven optimal if it can be."""
+        """The best tour of the user's cities, which is proven optimal if it can be."""
         if self._archipelago.first.proven:
             self.verdict.accept(run_state.length)
         nodes = self._archipelago.best_tour(run_state.lengths)

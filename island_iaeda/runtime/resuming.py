@@ -18,7 +18,7 @@ def surprises(head: Head, job: Job) -> Iterator[str]:
             yield f"the limits that are given replace its {flag(name)} of {old:g}"
         elif new is not None and new != old and (new <= spent or new < (old or 0)):
             before = "its limits" if old is None else f"its limit of {old:g}"
-            ends = f" It has used {spent:g}, so it ends now." * (new <= spent)
+            ends = f" It has used {spent:g}, so it ends now." if new <= spent else ""
             yield f"{flag(name)} {new:g} replaces {before}, and counts from the run's start.{ends}"
 
 

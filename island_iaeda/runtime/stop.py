@@ -17,7 +17,7 @@ from island_iaeda.system.signals import Request, StopFlag
 PAUSES = ("interrupted", "callback", "stop_command", "signal", "stop_after")
 """The reasons that leave a run unfinished."""
 MICROSECONDS = 1e6
-"""In a second. Ranks exchange their times as integers."""
+"""Ranks exchange their times as whole microseconds."""
 
 
 class Clock:

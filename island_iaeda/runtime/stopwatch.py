@@ -26,11 +26,11 @@ class Stopwatch:
         self._activity, self._since = activity, now
 
     def so_far(self) -> TimeSpent:
-        """Of this rank."""
+        """Where this rank's time has gone."""
         self._start(self._activity)
         return TimeSpent(**self._seconds)
 
     def mean(self, world: Communicator) -> TimeSpent:
-        """Over all islands. Collective."""
+        """The mean over all ranks. This is collective."""
         microseconds = world.allgather(*(round(s * 1e6) for s in self.so_far()))
         return TimeSpent(*(microseconds.mean(axis=0) / 1e6).round(6).tolist())

@@ -73,7 +73,7 @@ def _holds(path: Path, problem: Problem, tour: Ints) -> bool:
 
 
 def _length_written(path: Path, problem: Problem) -> float | None:
-    """Of the tour in a file, if the file is just what we would write for that tour."""
+    """The length of a file's tour, if the file is just what we would write for that tour."""
     with contextlib.suppress(OSError, ValueError):
         tour = _read_back(path, problem).astype(np.int32)
         is_a_table = path.suffix.lower() in (".csv", ".tsv")

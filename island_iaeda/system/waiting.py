@@ -72,5 +72,5 @@ def _blame(silent: list[int]) -> str:
         return "all ranks are alive, but their messages have not arrived"
     if len(silent) == 1:
         return f"rank {silent[0]} has been silent"
-    more = f" and {len(silent) - NAMED} more" * (len(silent) > NAMED)
+    more = f" and {len(silent) - NAMED} more" if len(silent) > NAMED else ""
     return f"ranks {', '.join(map(str, silent[:NAMED]))}{more} have been silent"

@@ -17,10 +17,10 @@ from island_iaeda.jit import helper, inline, kernel
 
 DEGREE, SET, CUT = range(3)
 MOST_SLACK = 0.4
-"""Of a set's inequality. A violated sum has less than 1 in all."""
+"""A set's inequality may have this much slack. A violated sum has less than 1 in all."""
 SETS_A_SEED = 8
 LONGEST_STRETCH, LARGEST_CLUMP = 100, 25
-"""In blocks."""
+"""A set is grown to at most so many blocks."""
 
 
 class Parities(NamedTuple):

@@ -18,7 +18,7 @@ from island_iaeda.jit import helper, kernel
 
 LEAST_VIOLATION = 0.002
 SWEPT_PAIRS = 300_000
-"""Of a first and a last block, in one sweep."""
+"""A sweep tries about so many pairs of a first and a last block."""
 
 
 class Flow(NamedTuple):

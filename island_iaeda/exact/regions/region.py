@@ -24,7 +24,7 @@ from island_iaeda.problem.candidates import CANDIDATES
 from island_iaeda.problem.graph import Graph, fixed_edges, is_fixed
 
 HALO = 2
-"""Steps over candidates and known edges."""
+"""The halo reaches so many steps over candidates and known edges."""
 FIRST, REPRICED = Patience(3, 0.03, 20), Patience(3, 0.03, 2)
 PRICINGS, LOSS = 6, 0.02
 """Pairs are priced at most so often, until the unlisted ones cost only this share of the gap."""

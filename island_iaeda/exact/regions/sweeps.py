@@ -24,13 +24,13 @@ from island_iaeda.problem.record import Record
 from island_iaeda.system.mpi import Communicator
 
 FIRST_SIZE, GROWTH, LARGEST_SIZE = 500, 1.4, 8000
-"""Of a region, in nodes."""
+"""A region's size is counted in nodes, and grows from sweep to sweep."""
 CORE = 0.7
 """The share of a ball that counts as covered. Its rim gains little, so others overlap it."""
 SEEDS, COVERED = 8, 0.85
 """A ball is the best of so many, and a sweep ends once this share of the nodes is covered."""
-LEAST_GAIN = 0.02
-"""Sweeps end with one of the largest regions that closes less than this share of the gap."""
+FEWEST_SWEEPS, LEAST_GAIN = 5, 0.02
+"""After so many, sweeps end with one that closes less than this share of the gap."""
 WORK_A_BOUND = 12
 """Regions get this many times as long as a 1-tree takes, before the next one."""
 
@@ -157,7 +157,7 @@ class Sweeps:
         if self._is_covered:
             is_futile = self.cost - self._cost_before <= LEAST_GAIN * (self.upper - self.cost)
             self.finished = is_futile and (
-                self._size >= LARGEST_SIZE or self.cost == self._cost_before or self._sweep > 4
+                self._sweep >= FEWEST_SWEEPS or self.cost == self._cost_before
             )
             self._sweep, self._cost_before = self._sweep + 1, self.cost
         ended, self._bounding = time.monotonic(), None

@@ -14,7 +14,7 @@ DEAREST = 2**58
 ABSENT = 2**62
 """Stands for an edge that is forbidden, or that the canonical form lacks."""
 USUAL_COST = 2**12
-"""Of an edge in a linear programme, whose tolerances are absolute."""
+"""A usual edge costs this much in a linear programme, since its tolerances are absolute."""
 CACHED_NODES = 3000
 
 

@@ -18,7 +18,7 @@ OUT, IN, FREE = range(3)
 ANY, TIGHT, LOOSE, KEPT = range(4)
 """What it demands of a cut: nothing more, no slack, a slack of 2 or more, or only that it stays."""
 ROOM = 2.0**63 - 2 * DEAREST
-"""For what the duals take off one edge's cost."""
+"""The duals may change one edge's cost by this much without overflow."""
 
 
 class Edges(NamedTuple):

@@ -17,7 +17,7 @@ from island_iaeda.problem.reduction import Reduction
 from island_iaeda.problem.scaling import reduced_blocks
 
 TOLERANCE = 64
-"""For each node. With real lengths, a tour counts as shorter only if it saves that much."""
+"""With real lengths, a tour counts as shorter only if it saves this much for each node."""
 
 
 class Lengths:
@@ -78,7 +78,7 @@ class Lengths:
 
 
 class WholeCosts(Costs):
-    """Of the whole problem, as against a region of it."""
+    """The costs of the whole problem, as against those of a region."""
 
     def __init__(self, lengths: Lengths, order: Ints, exponent: int) -> None:
         """`order` gives each node's number in the canonical form."""

@@ -24,7 +24,7 @@ OPTIONS = {
     "simplex_dual_edge_weight_strategy": 1,  # Devex. Steepest edge starts anew after each change.
 }
 PIVOTS_A_CALL = 1000
-"""So that a signal is heard."""
+"""A long solve is cut into calls, so that a signal is heard."""
 OLDEST = 2
 """A cut is dropped once it has had slack after more solves than this in a row."""
 
@@ -42,7 +42,8 @@ class Programme:
         self.columns = columns = np.flatnonzero(is_column)
         self._column_of = np.where(is_column, np.cumsum(is_column) - 1, -1).astype(np.int32)
         self._settled = ((demands == IN) & ~is_column).astype(float)
-        self._lower, self._upper = (demands[columns] == IN) * 1.0, (demands[columns] != OUT) * 1.0
+        self._lower = np.where(demands[columns] == IN, 1.0, 0.0)
+        self._upper = np.where(demands[columns] == OUT, 0.0, 1.0)
         self._highs = highspy.Highs()
         for name, value in OPTIONS.items():
             self._highs.setOptionValue(name, value)

@@ -18,11 +18,11 @@ from island_iaeda.exact.tree.subproblem import BASIC, IDLE, LOWER, UPPER, Subpro
 from island_iaeda.exact.units import NO_BOUND
 
 FIRST_COLUMNS = 4
-"""Of each node's candidates. The others start idle."""
+"""So many of each node's candidates start as columns, and the others idle."""
 FEW_EDGES = 12
-"""For each node: as many are kept while the bound is still rising."""
+"""So many edges a node are kept while the bound is still rising."""
 LEAST_RISE, HOPELESS_RISE = 0.05, 0.0005
-"""As shares of the gap, from one pricing to the next."""
+"""These rises are shares of the gap, from one pricing to the next."""
 MOST_EDGES = 3_000_000
 """A proof that needs more is out of reach."""
 

@@ -27,9 +27,9 @@ from island_iaeda.system.mpi import Communicator
 HAND = 4
 """Subproblems that each rank is dealt in a step. Those that it does not reach go back."""
 SHARED_CUTS = 100
-"""Of other ranks' new cuts, the pool takes so many in a step."""
+"""In a step, the pool takes so many of the other ranks' new cuts."""
 CUTS_KEPT = 1000
-"""Of the pool, when the list of edges changes and each row must be made again."""
+"""The pool keeps so many when the list of edges changes, since each row must be made again."""
 
 
 @dataclass

@@ -18,13 +18,13 @@ from island_iaeda.exact.unions.union import Union
 from island_iaeda.jit import helper, inline
 
 LEAST_GAIN = 0.3
-"""In units of length: a branch that cannot beat the incumbent by this is left."""
+"""A branch is left if it cannot beat the best tour by this many units of length."""
 WHOLE = 1e-5
 CUTTING_DEPTH = 5
 ROWS_A_COLUMN = 3
 """Loose cuts are kept up to this many rows, since most would soon be needed again."""
 WORK_A_COLUMN = 10
-"""Of a node, in entries of the tableau."""
+"""A node counts as the work of so many entries of the tableau."""
 
 
 class Tree(NamedTuple):

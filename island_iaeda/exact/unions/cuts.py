@@ -19,7 +19,7 @@ THRESHOLDS = (1 - TOLERANCE, 0.6, 0.4, TOLERANCE)
 VIOLATION = 0.02
 """The least that is worth a row."""
 WORK_AN_EDGE = 30
-"""In entries of the tableau, which take about as long."""
+"""This work is counted in entries of the tableau, which take about as long."""
 
 
 class Cuts(NamedTuple):
@@ -43,7 +43,7 @@ def new_cuts(paths: int) -> Cuts:
 def _count_edge(both: Union, cuts: Cuts, edge: int, terms: int) -> int:
     """Switching its chain adds the edge, or drops it. Returns the new number of terms."""
     chain = unsigned(both.chain[unsigned(edge)])
-    cuts.weights[chain] += 2 * (edge >= both.paths[0]) - 1
+    cuts.weights[chain] += 1 if edge >= both.paths[0] else -1
     cuts.terms[unsigned(terms)] = chain
     terms += 1 - cuts.listed[chain]
     cuts.listed[chain] = 1
@@ -81,7 +81,7 @@ def _cut_round(both: Union, program: Program, cuts: Cuts, component: int) -> boo
     for chain in cuts.terms[:terms]:  # with each on its worse side
         lacking -= min(cuts.weights[unsigned(chain)], 0)
     needed, held = lacking, 0.0
-    for chain in cuts.terms[: terms * (lacking > 0)]:
+    for chain in cuts.terms[: terms if lacking > 0 else 0]:
         weight = min(max(cuts.weights[unsigned(chain)], -lacking), lacking)
         cuts.weights[unsigned(chain)], needed = weight, needed + min(weight, 0)
         held += weight * program.values[unsigned(chain)]

@@ -17,7 +17,7 @@ from island_iaeda.jit import helper, inline, unsigned, view
 
 ROWS_A_COLUMN = 4
 MOST_ENTRIES = 2**23
-"""Of the tableau. Only the pages that a pair of tours needs are ever touched."""
+"""The tableau has this much room. Only the pages that a pair of tours needs are ever touched."""
 TOLERANCE = 1e-6
 ZERO, LEAST_PIVOT = 1e-8, 1e-4
 
@@ -61,7 +61,7 @@ def room(program: Program) -> int:
 
 @helper
 def begin(program: Program, columns: int) -> None:
-    """With no constraint yet, at the `costs` that the caller has written."""
+    """Begin with no constraint, at the `costs` that the caller has written."""
     program.columns[0], program.rows[0], program.work[0] = columns, 0, 0
     for k in range(columns):
         program.reduced[k], program.values[k] = program.costs[k], program.costs[k] < 0

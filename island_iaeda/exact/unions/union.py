@@ -145,7 +145,7 @@ def write_child(both: Union, switched: Ints, recipient: Ints, child: Ints) -> bo
             return False
         place, step = both.places[leaving ^ 1], 2 * (leaving & 1) - 1
         for _ in range((both.places[2 * path + 1] - both.places[2 * path]) % cities + 1):
-            child[unsigned(written)] = recipient[place - cities * (place >= cities)]
+            child[unsigned(written)] = recipient[place - cities if place >= cities else place]
             written, place = written + 1, place + step
         edge, path = onward, (both.ends[onward, 0] + both.ends[onward, 1] - leaving) >> 1
     return written == cities

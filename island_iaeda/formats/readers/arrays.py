@@ -73,7 +73,7 @@ def _as_array(name: str, values: Any, condensed: bool) -> Array:
     if array.ndim == 1 and array.size and condensed:
         return _from_condensed(name, array)
     if array.ndim != 2 or array.size == 0:
-        hint = " For the distances of `pdist`, pass matrix=True." * (array.ndim == 1)
+        hint = " For the distances of `pdist`, pass matrix=True." if array.ndim == 1 else ""
         raise InputError(
             f"{name}: needs a row for each city, but its shape is {array.shape}.{hint}"
         )

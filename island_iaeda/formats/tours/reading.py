@@ -101,5 +101,7 @@ def _by_row(problem: Problem, path: Path, text: str) -> Longs:
     entries: Entries = [(line, tuple(row)) for line, row in found]
     headed = header and entries and entries[0][1] == tuple(header)
     with contextlib.suppress(InputError):
-        return match_visits(problem, path, entries[bool(headed) :], [tuple(row) for row in rows])
+        return match_visits(
+            problem, path, entries[1:] if headed else entries, [tuple(row) for row in rows]
+        )
     return read_saved_again(problem, path, text)

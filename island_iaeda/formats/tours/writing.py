@@ -48,7 +48,8 @@ def as_tsplib(problem: Problem, tour: Ints) -> str:
     walk = whole_walk(problem, tour)
     head = [
         f"NAME : {problem.name}.tour",
-        f"COMMENT : Length = {problem.tour_length(tour)}" + ", as an open path" * problem.open,
+        f"COMMENT : Length = {problem.tour_length(tour)}"
+        + (", as an open path" if problem.open else ""),
         "TYPE : TOUR",
         f"DIMENSION : {len(walk)}",
         "TOUR_SECTION",

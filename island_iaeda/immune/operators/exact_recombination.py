@@ -112,5 +112,6 @@ def recombine(
             if add_degree_rows(both, program, cuts):
                 is_solved = branch_and_cut(both, program, cuts, tree, switched, most_work)
             lengths[pairs[k, 0]] -= _take_child(graph, scratch, counts, counted, recipient)
-        unsolved += not is_solved
+        if not is_solved:
+            unsolved += 1
     return unsolved

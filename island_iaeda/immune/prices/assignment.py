@@ -34,7 +34,7 @@ class Paths(NamedTuple):
 
 
 def assign(matrix: Longs, deadline: Deadline = NEVER) -> Assignment | None:
-    """With no city its own successor. There must be at least two. None if time runs out."""
+    """Give each of two or more cities another as its successor. Returns None if time runs out."""
     cities = len(matrix)
     found = Assignment(*ints(2, cities, fill=NONE), *np.zeros((2, cities), np.int64))
     paths = Paths(np.zeros(cities, np.int64), ints(cities), ints(cities))

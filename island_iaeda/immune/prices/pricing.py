@@ -33,14 +33,14 @@ from island_iaeda.system.mpi import Communicator
 FIRST_RATE, LAST_RATE = 0.5, 0.01
 MOMENTUM_RATE = 0.15
 FEWEST_STEPS, MOST_STEPS = 20, 100
-"""Of an ascent. With 40, tours are nearly as short, and with 600 no shorter."""
+"""An ascent takes so many steps. With 40, tours are nearly as short, and with 600 no shorter."""
 SECONDS_A_NODE = 1e-7
 CACHED_NODES = 100_000
 """A step's usual time. With more nodes, it grows as their square root."""
 TIME_SHARE = 0.04
 """The most of a time limit that all steps may take."""
 CALLS = 10
-"""So that a signal is heard. The prices are the mean of the last."""
+"""An ascent is cut into calls, so that a signal is heard. The last call's mean prices are used."""
 
 MATRIX_SHARE = 0.6
 """The most of the time left that a matrix's prices may take. Without them its tours are poor."""
@@ -72,7 +72,7 @@ def add_prices(
 
 
 def affordable_steps(nodes: int, ascents: int, time_limit: float | None) -> int:
-    """For each of so many ascents, one after another. None at all, rather than too few."""
+    """The steps that each of so many ascents has time for, or 0 if those would be too few."""
     seconds = SECONDS_A_NODE * ascents * nodes * max(nodes / CACHED_NODES, 1) ** 0.5
     steps = int(min(TIME_SHARE * (time_limit or np.inf) / seconds, MOST_STEPS))
     return steps if steps >= FEWEST_STEPS else 0
@@ -115,7 +115,7 @@ def _by_assignment(canonical: Canonical, layout: Layout, deadline: Deadline) -> 
 
 
 def _arcs(distances: Distances, has_dummy: bool) -> Arcs:
-    """From city to city. An open path's dummy city comes last, with a free arc to and from each."""
+    """The arcs between cities. An open path's dummy city is last, with free arcs to and from each."""
     starts, others, costs = listed_edges(distances)
     nodes = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
     is_arc, cities = (nodes % 2 == 1) & (others != nodes - 1), len(starts) // 2

@@ -18,7 +18,7 @@ def has_relaxation(graph: Graph) -> bool:
 
 
 def tours_from_relaxation(graph: Graph, deadline: Deadline) -> list[Ints]:
-    """With no time limit, they depend on the graph alone."""
+    """With no time limit, these tours depend on the graph alone."""
     if graph.distances.traits.is_directed:
         return [] if (tour := tour_from_assignment(graph, deadline)) is None else [tour]
     return (

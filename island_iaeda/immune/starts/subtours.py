@@ -25,10 +25,10 @@ from island_iaeda.jit import inline, kernel
 from island_iaeda.problem.graph import Graph
 
 MOST_CYCLES = 40
-"""With more, as on roads, the search would not reach a tour."""
+"""If the assignment has more cycles, as on roads, the search would not reach a tour."""
 DEPTH = 64
 WORK_A_PAIR, MOST_WORK = 600, 1_000_000_000
-"""At about a nanosecond each."""
+"""The work that the search may do, in units of about a nanosecond."""
 GROWTH = 1.3
 
 SIZE, NEXT, HEAD, RISE = range(4)
@@ -45,7 +45,7 @@ class Tree(NamedTuple):
 
 
 def tour_from_assignment(graph: Graph, deadline: Deadline = NEVER) -> Ints | None:
-    """As nodes, if it finds one."""
+    """Returns a tour of the graph's nodes, or None if it finds none."""
     arcs, cities = candidate_arcs(graph), len(graph.neighbours) // 2
     assignments, branches = np.zeros((DEPTH, 4, cities), np.int64), np.zeros((DEPTH, 4), np.int64)
     assignments[0, PREDECESSOR] = NONE
@@ -70,13 +70,17 @@ def _choose_cycle(arcs: Arcs, tree: Tree, depth: int) -> int:
         if not tree.seen[first]:
             city, free, cycles = first, 0, cycles + 1
             while not tree.seen[city]:
-                tree.seen[city], free, city = True, free + (not arcs.required[city]), before[city]
+                tree.seen[city], free, city = (
+                    True,
+                    free if arcs.required[city] else free + 1,
+                    before[city],
+                )
             chosen, fewest = first if free < fewest else chosen, min(free, fewest)
     size = 0
     while size < fewest:
         tree.cities[depth, size], size, chosen = (
             chosen,
-            size + (not arcs.required[chosen]),
+            size if arcs.required[chosen] else size + 1,
             before[chosen],
         )
     tree.branches[depth, SIZE], tree.branches[depth, NEXT] = size if cycles > 1 else 0, 0

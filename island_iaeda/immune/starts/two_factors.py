@@ -23,9 +23,9 @@ PIVOTS_A_CITY = 8
 MOST_FRACTIONAL, MOST_CYCLES = 300, 30
 """With more edges or cycles than this in the way, the 2-factors are far from any tour."""
 FREE_EDGES, SHORT_CYCLE = 1.3, 20
-"""For each city: those of the least reduced cost. A short cycle may need any edge of its cities."""
+"""Each city keeps so many edges of least reduced cost. A short cycle may need all its cities'."""
 NOISE = 0.02
-"""Of the greatest of those reduced costs. Without it, the same long cycles return."""
+"""A share of the greatest of those reduced costs. Without it, the same long cycles return."""
 TRIES = 8
 EFFORT = {"mip_max_nodes": 20, "mip_rel_gap": 5e-4}
 
@@ -58,7 +58,7 @@ def tours_from_two_factors(graph: Graph, deadline: Deadline = NEVER) -> Iterator
 
 
 def _candidate_edges(graph: Graph) -> Longs:
-    """With the fixed ones, and each once."""
+    """The list includes the fixed edges, and has each edge once."""
     both = np.hstack([graph.neighbours, graph.fixed]) if len(graph.fixed) else graph.neighbours
     cities, columns = np.nonzero(both != NONE)
     ends = np.sort(np.column_stack([cities, both[cities, columns]]))
