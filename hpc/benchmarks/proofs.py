@@ -23,7 +23,7 @@ pr1002 rat783 u724 gr666 d657 p654 rat575 u574 pa561 si535 ali535 att532 d493 pc
 fl417 rd400 lin318 pr299 a280 gil262 pr264 pr226 gr229 tsp225 ts225 gr202 kroB200 kroA200"""
 GENERATED = "scattered:1000:1 scattered:700:2 clumped:1000:1 clumped:700:2"
 LIMIT = 300
-BATCHES = {500: 8, 200: 30, 100: 150}
+BATCHES = {500: 8, 200: 60, 100: 250}
 """By cities: how many instances."""
 LARGE_TREE = "tetrahedron:76"
 LARGE_LIMITS = {"ja9847": 120, "usa13509": 120, "pla33810": 600, LARGE: 300}

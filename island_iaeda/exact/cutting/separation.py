@@ -18,12 +18,18 @@ from island_iaeda.exact.cutting.support import NOISE, Support
 from island_iaeda.exact.cutting.tightening import tighten
 
 LEAST_VIOLATION = 0.001
-MOST_PARENT_SLACK = 0.5
 MOST_PARENT_ATOMS = 40
-"""A new cut is made only from those that are this tight and this small."""
-ORDERS = 2
-SUMS, CUTS = 30, 40
-"""Each order of elimination gives so many sums, and a round keeps so many cuts."""
+"""A new cut is made only from those that are this small."""
+
+
+class Effort(NamedTuple):
+    orders: int  # of elimination
+    sums: int  # that each order gives
+    cuts: int  # that a round keeps
+    parent_slack: float  # the most in a cut that a new one is made from
+
+
+LIGHT, FULL = Effort(1, 25, 25, 0.3), Effort(2, 30, 40, 1.0)
 
 
 class Derivation(NamedTuple):
@@ -33,11 +39,16 @@ class Derivation(NamedTuple):
 
 class Separator:
     def __init__(
-        self, is_outside: Ints, ends: IntRows, note: Callable[[Cut, Derivation], None] | None
+        self,
+        is_outside: Ints,
+        ends: IntRows,
+        effort: Effort,
+        note: Callable[[Cut, Derivation], None] | None,
     ) -> None:
         """`note` hears of each cut that is chosen, for a certificate."""
         nodes, self._outside = len(is_outside), np.flatnonzero(is_outside).astype(np.int32)
         self._nodes, self._note = nodes, note
+        self._effort = effort
         self.row_maker, self._random = RowMaker(nodes, ends), np.random.default_rng(len(ends))
         self._total, self._drafting = new_sum(nodes), new_drafting(nodes)
         most = max(nodes // 4, 1000)
@@ -54,7 +65,7 @@ class Separator:
         """`cuts` are those of the linear programme, with the slacks of their rows."""
         near = [
             k
-            for k in np.flatnonzero(slacks < 2 * MOST_PARENT_SLACK).tolist()
+            for k in np.flatnonzero(slacks < self._effort.parent_slack).tolist()
             if cuts[k].shape[ATOMS] <= MOST_PARENT_ATOMS
         ]
         parents, recipes = [cuts[k] for k in near], self._recipes
@@ -62,11 +73,11 @@ class Separator:
         rows = find_parities(support, shapes, slacks[near] / 2)
         clear(recipes)
         tighten(support, shapes, slacks[near], recipes)
-        for order in range(ORDERS):
+        for order in range(self._effort.orders):
             shuffle = self._random.uniform(1, 1.01 + order, support.fractional)
-            sums = find_sums(rows, support.values[: support.fractional], shuffle, SUMS)
+            sums = find_sums(rows, support.values[: support.fractional], shuffle, self._effort.sums)
             write_recipes(support, rows, sums, shapes, self._total, self._drafting, recipes)
-        return self._best_of_recipes(values, parents, shapes, CUTS)
+        return self._best_of_recipes(values, parents, shapes, self._effort.cuts)
 
     def _best_of_recipes(
         self, values: Floats, parents: list[Cut], parent_shapes: Lists, most: int

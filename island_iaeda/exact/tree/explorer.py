@@ -10,7 +10,7 @@ from island_iaeda.arrays import Array, Floats, Ints, Longs
 from island_iaeda.exact.branching import tour_of_edges
 from island_iaeda.exact.cutting.pool import Pool
 from island_iaeda.exact.cutting.rows import Cut
-from island_iaeda.exact.cutting.separation import Derivation, Separator
+from island_iaeda.exact.cutting.separation import FULL, LIGHT, Derivation, Separator
 from island_iaeda.exact.cutting.support import new_support
 from island_iaeda.exact.tree.choosing import Branch, choose_branch
 from island_iaeda.exact.tree.costs import BITS, Costs, Incumbent
@@ -50,6 +50,8 @@ AT_THE_ROOT, IN_THE_TREE = Patience(5, 0.03, 40), Patience(2, 0.1)
 ROUNDS_A_PRICING = 8
 MANY_SUBTOURS = 20
 """With this many violated, other cuts are not yet worth the search."""
+FEW_NODES = 300
+"""Up to this size, light rounds close the root's gap about a quarter sooner."""
 RAY_MARGIN = 1.5
 
 
@@ -74,10 +76,8 @@ class Explorer:
         note: Callable[[Cut, Derivation], None] | None,
     ) -> None:
         self.edges, self._best, self._nodes = edges, best, costs.nodes
-        self.pool, self._separator = (
-            Pool(),
-            Separator(costs.is_outside, edges.ends, note),
-        )
+        effort = LIGHT if costs.nodes <= FEW_NODES and not edges.is_complete else FULL
+        self.pool, self._separator = Pool(), Separator(costs.is_outside, edges.ends, effort, note)
         self._costs = costs
 
     def learn(self, shapes: list[Ints]) -> list[Cut]:

@@ -115,7 +115,7 @@ def _by_assignment(canonical: Canonical, layout: Layout, deadline: Deadline) -> 
 
 
 def _arcs(distances: Distances, has_dummy: bool) -> Arcs:
-    """The arcs between cities. An open path's dummy city is last, with free arcs to and from each."""
+    """An open path's dummy city comes last, and has a free arc to and from every other city."""
     starts, others, costs = listed_edges(distances)
     nodes = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
     is_arc, cities = (nodes % 2 == 1) & (others != nodes - 1), len(starts) // 2
