@@ -25,7 +25,7 @@ GENERATED = "scattered:1000:1 scattered:700:2 clumped:1000:1 clumped:700:2"
 LIMIT = 300
 BATCHES = {500: 8, 200: 60, 100: 250}
 """By cities: how many instances."""
-LARGE_TREE = "tetrahedron:76"
+LARGE_TREE = "tetrahedron:79"
 LARGE_LIMITS = {"ja9847": 120, "usa13509": 120, "pla33810": 600, LARGE: 300}
 
 
