@@ -39,7 +39,9 @@ def test_every_link_leads_to_a_file():
 def test_every_source_file_that_the_docs_name_is_there():
     named = set(re.findall(r"`([\w/]+\.py)`", "".join(PAGES.values())))
     there = [
-        path.as_posix() for top in ("island_iaeda", "hpc") for path in (ROOT / top).rglob("*.py")
+        path.as_posix()
+        for top in ("island_iaeda", "hpc", "tests")
+        for path in (ROOT / top).rglob("*.py")
     ]
     assert len(named) > 20
     assert [name for name in named if not any(path.endswith(f"/{name}") for path in there)] == []

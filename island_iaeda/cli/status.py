@@ -131,6 +131,7 @@ def _facts(found: "Status") -> dict[str, Any]:
         "lower_bound": summary.lower_bound,
         "proven_gap_percent": proven_gap_percent(summary.length, summary.lower_bound),
         "proven_optimal": summary.proven_optimal,
+        "nodes": found.head.bound.facts.get("explored") if found.head.bound else None,
         "generations": summary.generation,
         "seconds": summary.seconds,
         "saved_seconds_ago": found.age,

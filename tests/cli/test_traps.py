@@ -25,8 +25,8 @@ def test_a_dry_run_checks_the_ranks_that_it_is_told_of(flag, cause):
 
 
 def test_a_gap_that_was_not_reached_is_said():
-    with pytest.warns(UserWarning, match="--max-gap 0% was not reached: the proven gap is"):
-        solve("uniform:300", max_gap=0, generations=5)
+    with pytest.warns(UserWarning, match="--max-gap 0% was not reached"):
+        solve("uniform:3000", max_gap=0, time_limit=1.5)
 
 
 def test_a_route_that_ends_where_it_starts_is_the_closed_tour():

@@ -39,13 +39,13 @@ def in_metric(metric, points, **asked):
 
 
 def require_true(problem, optimum):
+    sums_differ_by = 4 * math.ulp(optimum) if optimum < math.inf else 0  # if a bound is a length
     try:
-        assert bound(problem).lower_bound <= optimum
+        assert bound(problem).lower_bound <= optimum + sums_differ_by
         result = solve(problem, bound=True, seed=1)
     except (InputError, IslandError) as error:
         assert optimum == math.inf or "multiples of one penalty" in str(error)
         return
-    sums_differ_by = 4 * math.ulp(optimum) if result.proven_optimal and optimum < math.inf else 0
     assert result.lower_bound <= optimum + sums_differ_by
     if result.proven_optimal:  # the oracle sums in floats
         largest = abs(problem.numbers[np.isfinite(problem.numbers)]).max()

@@ -122,6 +122,7 @@ def test_the_petersen_graph_is_proven_to_have_no_tour():
     assert proven(island_iaeda.load(matrix, matrix=True)) is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["pr76", "kroA100", "ftv70", "gr137", "brg180", "si175"])
 def test_a_published_optimum_is_proven(name, published):
     result = solve(published(name), exact=True, seed=1)

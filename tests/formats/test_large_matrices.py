@@ -30,6 +30,7 @@ def test_loading_holds_at_most_16_bytes_an_entry(name, monkeypatch):
     np.save("it.npy", matrix.astype(float))
     np.savetxt("it.csv", matrix, "%d", ",", newline="\r\n")
     write_matrix("it.tsp", matrix.tolist())
+    load(name, matrix=name.endswith("csv") or None)  # so that no import is counted
     tracemalloc.start()
     problem = load(name, matrix=name.endswith("csv") or None)
     assert problem.fingerprint and Canonical(problem).exact
