@@ -88,8 +88,11 @@ def decode(data: bytes, path: Path, encoding: str | None) -> tuple[str, str]:
             raise InputError(f"{path}: is {kind}.")
     try:
         if encoding is None:
-            matches = from_bytes(data, cp_isolation=ENCODINGS, threshold=math.inf)
-            encoding = min(matches, key=_preference).encoding
+            best = min(
+                from_bytes(data, cp_isolation=ENCODINGS, threshold=math.inf), key=_preference
+            )
+            encoding = best.encoding
+            del best  # which holds a copy of the text
         text = data.decode(encoding)
     except ValueError:
         raise InputError(f"{path}: is not {encoding or 'Unicode'} text. See --encoding.") from None
