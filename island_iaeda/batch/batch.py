@@ -46,7 +46,9 @@ def rehearse(inputs: list[str], job: Job, folder: Path, warn: Warn) -> list[str]
             f"read {source.path}: {count} instances, from {first}" if count > 1 else f"read {first}"
         )
     more = [f"and {len(lines) - MOST_LINES} more files"] if len(lines) > MOST_LINES else []
-    plan = f"would solve {counted(total, 'instance')}, each {describe_limits(job.limits)}"
+    plan = (
+        f"would solve {counted(total, 'instance')}, each {describe_limits(job.limits, job.exact)}"
+    )
     return [*lines[:MOST_LINES], *more, f"{plan}, into {folder}"]
 
 

@@ -66,18 +66,19 @@ def run_and_print(
 
 def rehearse_on_rank_0(invocation: Invocation, instance: str, job: Job, as_json: bool) -> int:
     """With --json, stdout stays free of anything else."""
+    from island_iaeda.exact.prover import Goal
     from island_iaeda.runtime.setup import rehearse
 
     with invocation.world.collective_errors():
         if invocation.world.is_root:
             setup = rehearse(instance, job, ranks := planned_ranks(), Warnings().warning)
-            files = [str(path) for path in (job.output, job.checkpoint) if path]
+            files = [str(path) for path in (job.output, job.checkpoint, job.certificate) if path]
             verb = f"resume at {setup.earlier_seconds:.0f} s" if setup.earlier_islands else "run"
             islands = counted(setup.settings.islands or ranks, "island")
             lines = [
                 f"read {setup.problem.describe()}",
                 f"would {verb}: {setup.settings.algorithm}, {islands} on {counted(ranks, 'rank')}, "
-                f"{describe_limits(setup.limits)}",
+                f"{describe_limits(setup.limits, setup.goal >= Goal.PROOF)}",
                 f"would write {' and '.join(files) or 'the tour to no named file'}",
             ]
             click.echo("\n".join(map(printable, lines)), err=as_json)

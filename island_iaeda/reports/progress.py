@@ -32,9 +32,11 @@ def counted(number: int, noun: str) -> str:
     return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
 
 
-def describe_limits(limits: Limits) -> str:
+def describe_limits(limits: Limits, is_exact: bool = False) -> str:
     given = [f"{flag(name)} {value:g}" for name, value in vars(limits).items() if value is not None]
-    return f"with {' and '.join(given)}" if given else "until it converges"
+    if given:
+        return f"with {' and '.join(given)}"
+    return "until it is proven optimal" if is_exact else "until it converges"
 
 
 def format_length(length: float) -> str:

@@ -66,9 +66,10 @@ class Lengths:
         is_unreduced = is_mixed and not self.reduction.changes_costs
         is_coarse = exponent < 0 and (is_mixed or lengths.dtype.kind == "i")
         if (is_coarse and self.is_whole) or (is_unreduced and not self.is_whole):
+            what = "certificate. Use --exact alone." if is_unreduced else "proof."
             raise InputError(
                 f"{self.canonical.problem.name}: its small costs are lost beside its large ones, "
-                f"so it can have no {'certificate' if is_unreduced else 'proof'}"
+                f"so it can have no {what}"
             )
         return exponent
 
