@@ -87,7 +87,7 @@ class TreeProver(HeldKarpProver):
         self._take_stock_of(tree)
         if tree.best.cutoff == cutoff:
             return None
-        return np.argsort(self._space.layout.original).astype(np.int32)[self._best_tour(tree)]
+        return self._space.from_canonical(self._best_tour(tree))
 
     def _take(self, best: Best) -> Tree:
         """The proof starts again if the new tour is so much shorter that it needs finer costs."""

@@ -20,7 +20,10 @@ class Space:
 
     def to_nodes(self, tour: Array) -> Ints:
         """From a tour of the user's cities."""
-        return np.argsort(self.layout.original).astype(np.int32)[self.canonical.to_nodes(tour)]
+        return self.from_canonical(self.canonical.to_nodes(tour))
+
+    def from_canonical(self, nodes: Array) -> Ints:
+        return np.argsort(self.layout.original).astype(np.int32)[nodes]
 
     def to_cities(self, nodes: Array) -> Ints:
         return self.canonical.to_cities(self.layout.original[nodes])

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from island_iaeda.arrays import NONE, Array, IntRows, Ints, Longs, ints
+from island_iaeda.exact.cutting.lists import copy_of
 from island_iaeda.exact.cutting.shapes import HEADER, STEPS
 from island_iaeda.exact.one_tree import priced_costs
 from island_iaeda.exact.regions.levels import Levels, find_levels, take_off_levels
@@ -41,8 +42,7 @@ class Held(NamedTuple):
 
 
 class Improvement(NamedTuple):
-    nodes: Longs
-    prices: Longs  # of those nodes
+    prices: Longs  # of the region's nodes
     shapes: list[Ints]  # They replace all cuts within the region.
     duals: list[int]
     edges: IntRows  # that its programme used, or could have
@@ -96,7 +96,7 @@ def improve(
     duals[own_cuts] = 0
     held = held._replace(surcharges=held.surcharges._replace(duals=duals))
     costs = RegionCosts(held, levels, nodes, is_outside[nodes], local)
-    own = [shapes.words[shapes.firsts[k] : shapes.firsts[k + 1]] for k in own_cuts.tolist()]
+    own = [copy_of(shapes, k) for k in own_cuts.tolist()]
     neighbours = local[held.graph.neighbours[nodes, :CANDIDATES]]
     candidates = np.where(neighbours == NONE, local[nodes, np.newaxis], neighbours)
     relaxed, ends = yield from _relax(
@@ -110,7 +110,6 @@ def improve(
         if not cut.is_subtour
     ]
     return Improvement(
-        region,
         held.prices[region] - charges_of(relaxed.duals).prices[local[region]],
         [renumbered(cut.shape, nodes, len(is_outside)) for cut, _ in found],
         [dual for _, dual in found],

@@ -67,11 +67,6 @@ def fixed_by(reduced: Longs, demands: Array, gap: int) -> Array:
     return np.where(is_settled, np.where(reduced < 0, IN, OUT), demands).astype(np.int8)
 
 
-def places_of(wanted: IntRows, ends: IntRows) -> Longs:
-    """Where these edges are in a list that has them all."""
-    return np.searchsorted(edge_names(ends), edge_names(wanted))
-
-
 def edge_names(ends: IntRows) -> Longs:
     return ends[:, 0].astype(np.int64) << 32 | ends[:, 1]
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_iaeda.arrays import Array, Floats, Ints, Longs
+from island_iaeda.arrays import Array, Ints, Longs
 from island_iaeda.exact.branching import tour_of_edges
 from island_iaeda.exact.cutting.pool import Pool
 from island_iaeda.exact.cutting.rows import Cut
@@ -109,7 +109,7 @@ class Explorer:
             subproblem, cuts = programme.as_subproblem(), programme.cuts
             subproblem.places[cheapest(is_wanted, reduced, self._nodes)] = LOWER
             if not is_priced:
-                values[:] = [min(value, bound + loss / 2) for value in values]
+                values = [min(value, bound + loss / 2) for value in values]
 
     def _cut(
         self, programme: Programme, patience: Patience, values: list[float]
@@ -180,11 +180,11 @@ class Explorer:
         parent = narrowed(parent._replace(demands=demands, bound=max(bound, parent.bound)), reduced)
         branch = yield from choose_branch(programme, self.edges, self.pool, self._best.cutoff)
         if branch is None or (branch.cut is None and demands[branch.edge] != FREE):
-            return self._divide_blindly(parent, programme.values, reduced)
+            return self._divide_blindly(parent, reduced)
         return branch, [_child(parent, branch, side) for side in (0, 1)]
 
     def _divide_blindly(
-        self, parent: Subproblem, values: Floats | None, reduced: Longs
+        self, parent: Subproblem, reduced: Longs
     ) -> tuple[Branch | None, list[Subproblem]]:
         """Rounding has kept the bound from the cutoff. Any branch is valid, and ends in time."""
         free = np.flatnonzero(parent.demands == FREE)

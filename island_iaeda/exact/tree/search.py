@@ -59,7 +59,7 @@ class Tree:
     ) -> None:
         self.costs, self.store, self.best, self._world = costs, store, best, world
         self._certifies, self._news = certifies, News()
-        self._explorer = Explorer(costs, edges, best, self._note if certifies else None)
+        self._explorer = self._new_explorer(edges)
         self._task: Generator[None, None, Outcome] | None = None
         self._busy_with: list[str | None] = [None] * world.size
         self.explored, self.is_out_of_reach = 0, False
@@ -140,11 +140,12 @@ class Tree:
         self.store.close(path)
         self.store.add(entries)
 
+    def _new_explorer(self, edges: Edges) -> Explorer:
+        return Explorer(self.costs, edges, self.best, self._note if self._certifies else None)
+
     def _change_edges(self, edges: Edges) -> None:
         cuts = list(self._explorer.pool.by_key.values())[-CUTS_KEPT:]
-        self._explorer = Explorer(
-            self.costs, edges, self.best, self._note if self._certifies else None
-        )
+        self._explorer = self._new_explorer(edges)
         self._explorer.learn([cut.shape for cut in cuts])
 
     def _hear(self, of_ranks: list[News]) -> None:

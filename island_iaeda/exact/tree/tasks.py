@@ -39,9 +39,9 @@ class Outcome(NamedTuple):
 def work_on(
     subproblem: Subproblem, cuts: list[Cut], explorer: Explorer, costs: WholeCosts, best: Incumbent
 ) -> Generator[None, None, Outcome]:
-    if best.cutoff <= 0 and not costs.lengths.has_negatives and not explorer.edges.is_complete:
-        return Outcome([], [], [_step(ALL_PAIRS, numbers=np.zeros(costs.nodes))])
     if not explorer.edges.is_complete:
+        if best.cutoff <= 0 and not costs.lengths.has_negatives:
+            return Outcome([], [], [_step(ALL_PAIRS, numbers=np.zeros(costs.nodes))])
         relaxed = yield from explorer.relax(subproblem, cuts, AT_THE_ROOT)
         edges, root, reduced, is_hopeless = yield from widened(
             costs, explorer.edges, relaxed, best.cutoff
