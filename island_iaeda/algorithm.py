@@ -7,14 +7,15 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any, NamedTuple, Protocol
 
-from island_iaeda.algorithms import family_of
-from island_iaeda.arrays import Array, Floats, Ints, Longs
+from island_iaeda.algorithms import ROUTING, Family, family_of
+from island_iaeda.arrays import Array, Floats, Ints, Longs, Make, make_private
 from island_iaeda.deadline import NEVER, Deadline
 from island_iaeda.errors import InputError, Warn
 from island_iaeda.options.table import Limits, Settings
 from island_iaeda.problem.canonical import Canonical
-from island_iaeda.problem.graph import Layout
+from island_iaeda.problem.graph import Layout, lay_out
 from island_iaeda.problem.problem import Problem
+from island_iaeda.problem.recasting import canonical_of
 from island_iaeda.problem.space import Space
 from island_iaeda.system.mpi import Communicator
 
@@ -177,6 +178,13 @@ class Algorithm(ABC):
     def kernels(self, problem: Problem | None) -> Sequence[str]:
         """The modules whose kernels it needs for a first tour, or with no problem for any work."""
 
+    def canonical(self, problem: Problem, make: Make = make_private) -> Canonical:
+        """The form in which its islands number and measure tours. This is collective."""
+        return canonical_of(problem, make)
+
+    def lay_out(self, canonical: Canonical) -> Layout:
+        return lay_out(canonical)
+
     def prepare(
         self, canonical: Canonical, layout: Layout, budget: Budget, world: Communicator
     ) -> Layout:
@@ -200,8 +208,12 @@ class Algorithm(ABC):
         return None
 
 
-def algorithm_named(name: str) -> Algorithm:
-    algorithm: Algorithm = importlib.import_module(family_of(name).module).ALGORITHM
+def algorithm_named(name: str, problem: Problem | None = None) -> Algorithm:
+    return algorithm_of(ROUTING if problem and problem.rules.binds else family_of(name))
+
+
+def algorithm_of(family: Family) -> Algorithm:
+    algorithm: Algorithm = importlib.import_module(family.module).ALGORITHM
     return algorithm
 
 

@@ -12,6 +12,8 @@ class Family(NamedTuple):
 
 IMMUNE = Family("island_iaeda.immune.algorithm", migration="move")
 PAPER = Family("island_iaeda.paper.algorithm", migration="copy")
+ROUTING = Family("island_iaeda.routing.algorithm", migration="copy")
+"""It is the default algorithm, for a problem with rules."""
 
 DEFAULT_ALGORITHM = "ia-eda"
 PUBLISHED = ("ia", "ia-r", "ia-umda", "ia-pbil", "ia-riumda", "ia-ripbil")

@@ -169,10 +169,14 @@ def check(
 ) -> float:
     """The length of a tour, given as a file or as cities from 0. InputError if it is not valid.
 
+    With rules, the tour is a result's `routes`, and the error names the first rule that is broken.
+
     certificate: Also verify that this file proves the tour optimal. With no tour, it must prove
         that there is none, and the length is inf.
     """
     problem, walk = load(problem, **options), None
+    if certificate is not None and not problem.is_plain:
+        raise InputError(f"{problem.name}: a certificate is available only for a plain tour")
     if tour is not None:
         walk = read_walk(problem, tour)
         if steps := forbidden_steps(problem, walk):
@@ -192,15 +196,16 @@ def plot(
     output: PathLike,
     swap_axes: bool = False,
     model: bool = False,
+    timeline: bool = False,
     **options: Any,
 ) -> None:
     """Draw a problem and its tour, or else a checkpoint's route or model, and its convergence."""
-    from island_iaeda.inspection.pictures import draw
+    from island_iaeda.inspection.pictures import Picture, draw
 
     check_keywords(options, *INPUTS)
     if tour is None and not isinstance(source, str | os.PathLike):
         raise InputError("plot needs a tour with a problem, or else the path of a checkpoint")
-    draw(source, tour, Path(output), swap_axes, model, dict(options), _warn)
+    draw(source, tour, Path(output), Picture(swap_axes, model, timeline), dict(options), _warn)
 
 
 class _CallbackObserver(Observer):

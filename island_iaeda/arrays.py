@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Annotated, Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -39,12 +39,25 @@ def ints(*shape: int, fill: int = 0) -> Ints:
     return np.full(shape, fill, np.int32) if fill else np.zeros(shape, np.int32)
 
 
+def padded(rows: Sequence[Array]) -> Ints:
+    """NONE fills up the shorter ones."""
+    table = ints(len(rows), max(map(len, rows), default=0), fill=NONE)
+    for target, row in zip(table, rows, strict=True):
+        target[: len(row)] = row
+    return table
+
+
 def aligned(shape: tuple[int, ...], dtype: type, fill: int = 0) -> Array:
     """An array that starts on a cache line, so that its rows lie in as few as they can."""
     size = math.prod(shape)
     room: Array = np.full(size + CACHE_LINE, fill, dtype)
     skipped = -room.ctypes.data % CACHE_LINE // room.itemsize
     return room[skipped : skipped + size].reshape(shape)
+
+
+def aligned_records(count: int, layout: np.dtype) -> Any:
+    """Records of zeros, whose fields are attributes in Python as they are in kernels."""
+    return aligned((count * layout.itemsize,), np.uint8).view(layout).view(np.recarray)
 
 
 def counter() -> Longs:

@@ -62,18 +62,22 @@ def _those_of(options: dict[str, Any], *groups: type) -> dict[str, Any]:
     return {name: value for name, value in options.items() if name in options_of(*groups)}
 
 
-def _own_operator(operator: Any) -> tuple[str, Callable[..., Any]]:
-    """Its name and itself. A module is looked for in the working folder too."""
-    if callable(operator):
-        named = operator if hasattr(operator, "__qualname__") else type(operator)
-        return f"{named.__module__}:{named.__qualname__}", operator
+def imported(name: str, what: str) -> Any:
+    """A user's own MODULE:NAME. The module is looked for in the working folder too."""
     if "" not in sys.path:
         sys.path.append("")
     try:
-        found = pkgutil.resolve_name(operator)
+        return pkgutil.resolve_name(name)
     except Exception as error:  # importing runs the user's code
-        raise InputError(f"the operator {operator!r} cannot be imported: {error}") from None
-    if not callable(found):
+        raise InputError(f"the {what} {name!r} cannot be imported: {error}") from None
+
+
+def _own_operator(operator: Any) -> tuple[str, Callable[..., Any]]:
+    """Its name and itself."""
+    if callable(operator):
+        named = operator if hasattr(operator, "__qualname__") else type(operator)
+        return f"{named.__module__}:{named.__qualname__}", operator
+    if not callable(found := imported(operator, "operator")):
         raise InputError(f"the operator must be given as MODULE:FUNCTION, not {operator!r}")
     return operator, found
 
@@ -84,6 +88,10 @@ def _own_variant(algorithm: object) -> "Variant | None":
         return None
     from island_iaeda.paper.variants import VARIANTS, Variant
 
+    if isinstance(algorithm, str) and ":" in algorithm:
+        if not isinstance(found := imported(algorithm, "variant"), Variant):
+            raise InputError(f"{algorithm} is no variant: see docs/variants.md")
+        algorithm = found
     if not isinstance(algorithm, Variant):
         known, close = ", ".join(ALGORITHMS), suggestion(str(algorithm), ALGORITHMS)
         raise InputError(f"the algorithm {algorithm!r} is unknown (known: {known}).{close}")

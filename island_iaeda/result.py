@@ -1,5 +1,6 @@
 """What a run gives back."""
 
+import itertools
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -19,11 +20,24 @@ class TimeSpent(NamedTuple):
     saving: float
 
 
+class RouteReport(NamedTuple):
+    """One vehicle's day. Times are in the unit of the windows: minutes, if those are clock times."""
+
+    length: float
+    load: float | None  # None if the stops have no demand
+    departure: float  # when its time at the first city begins
+    finish: float
+    duration: float
+    arrivals: list[float]  # for each city of its route
+    waits: list[float]
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """The best tour and how it was found. Every rank gets the same one."""
 
-    tour: Ints = field(repr=False)  # cities counted from 0 in the instance's order
+    # Cities counted from 0 in the instance's order. With rules, it holds each route in turn.
+    tour: Ints = field(repr=False)
     name: str
     cities: int
     length: float  # in the user's units; an int where distances are whole numbers
@@ -37,15 +51,28 @@ class Result:
     algorithm: str
     stop_reason: str
     time_spent: TimeSpent
+    objective: float  # what was lowered: the length, the longest route, or the prize left out
     lower_bound: float | None = None  # no tour is shorter; None unless asked for, or solved exactly
     proven_gap_percent: float | None = None
     proven_optimal: bool = False
     nodes: int | None = None  # of the branch-and-cut tree that were explored, if there was one
-    # Rows of generation, seconds and best length, thinned on a log scale:
+    prize: float | None = None  # that the routes collect, if there is a budget
+    length_before: float | None = None  # of segments: the travel in the order and ways of the input
+    turned: list[bool] = field(repr=False, default_factory=list)  # for each segment of the tour
+    route_reports: list[RouteReport] = field(repr=False, default_factory=list)  # only with rules
+    left_out: list[int] = field(repr=False, default_factory=list)  # cities that the budget omits
+    # Rows of generation, seconds and best objective, thinned on a log scale:
     history: Floats = field(repr=False, default_factory=lambda: np.empty((0, 3)))
     walk: Ints | None = field(repr=False, default=None)  # with `revisit`: every city passed
     traces: list[Floats] = field(repr=False, default_factory=list)  # not public; this rank's
     labels: Callable[[], Sequence[Hashable]] = field(repr=False, default=list)  # not public
+
+    @cached_property
+    def routes(self) -> list[list[int]]:
+        """For each vehicle that is used, its cities from the depot on. A plain tour is one."""
+        cities = iter(self.tour.tolist())
+        sizes = [len(report.arrivals) for report in self.route_reports] or [len(self.tour)]
+        return [list(itertools.islice(cities, size)) for size in sizes]
 
     @cached_property
     def route(self) -> list[Hashable]:

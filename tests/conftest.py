@@ -73,6 +73,14 @@ def published():
     return find
 
 
+@pytest.fixture(scope="session")
+def routing():
+    """The folder of published instances with rules. Skips the test if it is not there."""
+    found = [each / "routing" for each in (INSTANCES, *INSTANCES.parents[:2])]
+    found = [each for each in found if (each / "best-known.csv").exists()]
+    return found[0] if found else pytest.skip(f"no folder `routing` is in or beside ${VARIABLE}")
+
+
 @pytest.fixture
 def wheel(tmp_path):
     """The environment of the built wheel, unpacked in `site`."""

@@ -19,6 +19,7 @@ from hpc.benchmarks import (
     proofs,
     quality,
     readings,
+    routes,
     side_by_side,
     simulated,
 )
@@ -35,6 +36,7 @@ USUAL: Suites = {
     "bulk": [matrices.in_a_loop, bulk.batch, bulk.merge],
     "proofs": [proofs.against_concorde, proofs.batches, proofs.asymmetric, proofs.on_ranks],
     "bounds": [bounds.lower_bounds, proofs.large],
+    "routes": [routes.against_peers, routes.large, routes.on_ranks, routes.parts],
     "large": [inputs.million, inputs.sparse, inputs.loading],
     "ranks": [cluster.overheads, simulated.agreement, simulated.scaling],
     "parts": [ablation.on_two_ranks, ablation.on_64_ranks],

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from island_iaeda.batch.ledger import Ledger, check_options
-from island_iaeda.batch.results import Results, as_record
+from island_iaeda.batch.results import Results, Tally, as_record
 from island_iaeda.batch.solving import Read, Solved, Solver, problem_of, read_file
 from island_iaeda.batch.sources import Entry, Source, find_sources
 from island_iaeda.errors import InputError, IslandError, Warn
@@ -17,7 +17,7 @@ from island_iaeda.farm.tasks import claim_folder
 from island_iaeda.job import Job
 from island_iaeda.problem.problem import Problem
 from island_iaeda.reports.observer import Observer
-from island_iaeda.reports.progress import counted, describe_limits
+from island_iaeda.reports.progress import counted, describe_limits, format_duration
 from island_iaeda.result import Result
 from island_iaeda.system.mpi import Communicator
 from island_iaeda.system.signals import Request, StopFlag
@@ -29,8 +29,7 @@ MOST_LINES = 20
 
 class Ending(NamedTuple):
     request: Request  # that stopped it early
-    solved: int
-    failed: int
+    tally: Tally
 
 
 def rehearse(inputs: list[str], job: Job, folder: Path, warn: Warn) -> list[str]:
@@ -69,7 +68,7 @@ def run_batch(
     observer: Observer,
     stop_flag: StopFlag,
 ) -> Ending:
-    solver, tally = Solver(job, folder, stop_flag), (0, 0)
+    solver, tally = Solver(job, folder, stop_flag), Tally()
     with contextlib.ExitStack() as held:
         batch = None
         with world.collective_errors():
@@ -88,7 +87,7 @@ def run_batch(
             if batch:
                 ledger.save()
                 tally = batch.results.write_all(sources)
-    return Ending(request, *world.broadcast(tally))
+    return Ending(request, world.broadcast_object(tally))
 
 
 def _options_of(job: Job) -> dict[str, Any]:
@@ -101,6 +100,8 @@ def _options_of(job: Job) -> dict[str, Any]:
         "exact": job.exact,
     }
     kept = {name: v for name, v in given.items() if v is not None and v is not False and v != ()}
+    if os.path.isfile(costs := kept.get("costs", "")):  # Other costs make other results.
+        kept["costs"] = f"{costs} ({Entry('', costs).key()[:8]})"
     return kept | ({"lon_first": True} if given.get("lat_first") is False else {})
 
 
@@ -130,6 +131,7 @@ class _Batch:
         self._total = sum(listed for listed, _ in self._counts)
         self._done = sum(solved for _, solved in self._counts)
         self._warned, self._due = 0, 0.0
+        self._first: tuple[float, int] | None = None  # when the first results came, and the count
         observer.notice(counted(self._total, "instance"))
 
     def entries_left(self) -> Iterator[tuple[str, Entry]]:
@@ -160,7 +162,15 @@ class _Batch:
                 self._observer.warning(f"{each.name}: {text}")
         if time.monotonic() >= self._due or self._done == self._total:
             self._due = time.monotonic() + NOTICE_SECONDS
-            self._observer.notice(f"{self._done} of {self._total} are done")
+            self._observer.notice(f"{self._done} of {self._total} are done{self._time_left()}")
+
+    def _time_left(self) -> str:
+        """By the rate since the first results, which have waited for the set-up too."""
+        self._first = since, done = self._first or (time.monotonic(), self._done)
+        if self._done in (done, self._total):
+            return ""
+        seconds = (time.monotonic() - since) / (self._done - done) * (self._total - self._done)
+        return f", about {format_duration(seconds)} left"
 
 
 def solve_in_memory(

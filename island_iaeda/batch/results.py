@@ -3,17 +3,18 @@
 import contextlib
 import csv
 import itertools
+import math
 import re
-import shutil
 import tempfile
 import zipfile
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
-from island_iaeda.arrays import NONE, ints
+from island_iaeda.arrays import NONE
 from island_iaeda.batch.ledger import Ledger, Listed
 from island_iaeda.batch.solving import Solved
 from island_iaeda.batch.sources import Form, Source
@@ -21,7 +22,7 @@ from island_iaeda.errors import InputError, IslandError, Warn
 from island_iaeda.farm.finished import Record
 from island_iaeda.formats.batches import UNREADABLE, Line
 from island_iaeda.formats.instances import read_instance
-from island_iaeda.formats.tours.writing import as_text
+from island_iaeda.formats.tours.tables import as_text
 from island_iaeda.printable import printable
 from island_iaeda.problem.problem import Problem
 from island_iaeda.result import Result
@@ -29,7 +30,12 @@ from island_iaeda.runtime.tour_files import save_tour
 from island_iaeda.system.files import has_content, replacing, set_aside
 
 _OF_A_RESULT = ("cities", "length", "lower_bound", "seconds", "proven_optimal", "seed")
-COLUMNS = ("name", *_OF_A_RESULT, "given_length", "warning", "error")
+COLUMNS = ("name", *_OF_A_RESULT, "given_length", "warning", "error", "objective")
+_REFERENCES = {
+    "given_length": "the given tours",
+    "best_known": "the best known",
+    "lower_bound": "the lower bounds",
+}
 _OWN_SUFFIXES = (".csv", ".tsv", ".geojson", ".gpx")
 
 
@@ -45,8 +51,42 @@ def as_record(solved: Solved) -> Record:
     return (
         row
         | {name: getattr(result, name) for name in _OF_A_RESULT}
+        | {"objective": result.objective, "best_known": result.best_known}
         | {"tour": result.tour.tolist()}
     )
+
+
+@dataclass
+class Tally:
+    """Of the rows of a batch's table."""
+
+    solved: int = 0
+    failed: int = 0
+    lengths: float = 0.0  # their sum
+    gaps: dict[str, tuple[int, float]] = field(default_factory=dict)  # [to what]: count and sum
+
+    def add(self, row: Record) -> None:
+        if "error" in row:
+            self.failed += 1
+        elif row.get("tour"):
+            self.solved, self.lengths = self.solved + 1, self.lengths + row["length"]
+            for key, name in _REFERENCES.items():
+                if row.get(key) and math.isfinite(row[key]):
+                    count, total = self.gaps.get(name, (0, 0.0))
+                    self.gaps[name] = (
+                        count + 1,
+                        total + 100 * (row["length"] - row[key]) / abs(row[key]),
+                    )
+
+    def describe_means(self) -> str:
+        gaps = (
+            f", mean gap {total / count:z.4f}% to {name}"
+            + (f" (of {count})" if count < self.solved else "")
+            for name, (count, total) in self.gaps.items()
+        )
+        return (
+            f" Mean length {self.lengths / self.solved:.10g}{''.join(gaps)}." if self.solved else ""
+        )
 
 
 class Results:
@@ -59,13 +99,13 @@ class Results:
     def write_single(self, source: Source, problem: Problem, tour: Any) -> None:
         suffix = Path(source.path.removesuffix(".gz")).suffix.lower()
         if suffix not in _OWN_SUFFIXES or (suffix in _OWN_SUFFIXES[2:] and problem.degrees is None):
-            suffix = ".tour"
+            suffix = ".sol" if problem.rules.binds else ".tour"
         with contextlib.suppress(IslandError):  # it is tried again at the end
             save_tour(self._path(source, suffix), problem, np.array(tour, np.int32), self._warn)
             self._written.add(source.name)
 
-    def write_all(self, sources: list[Source]) -> tuple[int, int]:
-        """Of what is done so far. Returns how many rows have a tour, and how many an error."""
+    def write_all(self, sources: list[Source]) -> Tally:
+        """Of what is done so far."""
         try:
             tally = self._write_table(len(sources))
             for number, source in enumerate(sources):
@@ -76,19 +116,16 @@ class Results:
             ) from None
         return tally
 
-    def _write_table(self, sources: int) -> tuple[int, int]:
-        solved = failed = 0
+    def _write_table(self, sources: int) -> Tally:
+        tally = Tally()
         with self._writing(self._folder / "results.csv", "w", encoding="utf-8", newline="") as file:
             table = csv.writer(file, lineterminator="\n")
             table.writerow(COLUMNS)
             for each in itertools.chain.from_iterable(map(self._ledger.listed, range(sources))):
-                row = {"name": each.name, **each.record}
+                row = {"name": each.name, "objective": each.record.get("length"), **each.record}
                 table.writerow([_cell(row.get(name)) for name in COLUMNS])
-                if "error" in row:
-                    failed += 1
-                elif row.get("tour"):
-                    solved += 1
-        return solved, failed
+                tally.add(row)
+        return tally
 
     def _write_tours(self, source: Source, listed: Iterator[Listed]) -> None:
         try:
@@ -163,7 +200,7 @@ def _results_in(path: Path, suffix: str) -> Iterator[bytes]:
         return
     loaded = np.load(path, mmap_mode="r")
     for stack in loaded.values() if hasattr(loaded, "files") else [loaded]:
-        yield from (b"" if (row == NONE).all() else row.tobytes() for row in np.atleast_2d(stack))
+        yield from (row[row != NONE].tobytes() for row in np.atleast_2d(stack))
 
 
 def _write_archive(file: IO[bytes], listed: Iterable[Listed]) -> None:
@@ -174,14 +211,16 @@ def _write_archive(file: IO[bytes], listed: Iterable[Listed]) -> None:
 
 
 def _write_stack(file: IO[bytes], listed: Iterable[Listed]) -> None:
-    """A row for each instance, of NONE if it has no tour. The header needs their number first."""
-    shape = (0, 0)
+    """A row for each instance, filled up with NONE. The header needs their number and width first."""
+    count = width = 0
     with tempfile.TemporaryFile() as rows:
         for each in filter(lambda each: each.cities, listed):
-            shape = (shape[0] + 1, each.cities)
-            tour = each.record.get("tour") or ints(each.cities, fill=NONE)
-            rows.write(np.array(tour, "<i4").tobytes())
-        header = {"descr": "<i4", "fortran_order": False, "shape": shape}
+            tour = each.record.get("tour", [])
+            count, width = count + 1, max(width, each.cities, len(tour))
+            rows.write(np.array([len(tour), *tour], "<i4").tobytes())
+        header = {"descr": "<i4", "fortran_order": False, "shape": (count, width)}
         np.lib.format.write_array_header_1_0(file, header)
         rows.seek(0)
-        shutil.copyfileobj(rows, file)
+        for _ in range(count):
+            row = rows.read(4 * int.from_bytes(rows.read(4), "little"))
+            file.write(row.ljust(4 * width, b"\xff"))

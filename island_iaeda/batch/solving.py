@@ -12,9 +12,11 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from island_iaeda.algorithm import algorithm_named
 from island_iaeda.algorithms import DEFAULT_ALGORITHM
-from island_iaeda.arrays import Array, clip
+from island_iaeda.arrays import Array, Ints, clip
 from island_iaeda.batch.sources import Entry
 from island_iaeda.errors import InputError, IslandError
 from island_iaeda.exact.prover import Goal, kernels_for
@@ -99,6 +101,22 @@ def _size_class(entry: Entry) -> int:
     return int(math.log(cities + 1, 1.25))
 
 
+def _may_be_reversed(problem: Problem) -> bool:
+    has_an_end = problem.open and not (problem.start is None and problem.end is None)
+    is_simple = problem.is_plain and problem.roads is None and problem.cities > 1
+    return is_simple and not (problem.traits.is_directed or has_an_end)
+
+
+def _one_way_round(problem: Problem, tour: Ints) -> Ints:
+    """The lower of the first city's neighbours comes next, or the lower end of a path first.
+
+    So the same tour is always the same label for machine learning.
+    """
+    if tour[0 if problem.open else 1] <= tour[-1]:
+        return tour
+    return tour[::-1].copy() if problem.open else np.roll(tour[::-1], 1)
+
+
 class Solver:
     """`folder` gets the checkpoints of stopped runs, which are named by their keys."""
 
@@ -163,6 +181,8 @@ class Solver:
             problem, given = self._read(item.entry, observer)
             job, checkpoint = self._bare_job, self._checkpoint(item.key, problem.cities)
             outcome = run_task(problem, job, checkpoint, observer, self._stop_flag)
+            if outcome and _may_be_reversed(problem):
+                outcome = dataclasses.replace(outcome, tour=_one_way_round(problem, outcome.tour))
         except (InputError, IslandError) as error:
             outcome = error.with_traceback(None)
         warnings = observer.warnings

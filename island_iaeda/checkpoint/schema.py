@@ -14,7 +14,8 @@ cooling_generations generation_seconds cooled_mean mean breeding pooled"""
 
 ATTRIBUTES = {
     "": "format format_version",
-    "instance": "name metric open start end delimiter headed name_column",
+    "instance": """name metric open start end delimiter headed name_column vehicles
+        uses_every_vehicle capacity max_duration budget objective pace by_the_clock is_one_way""",
     "settings": """seed algorithm population learning_rate model_interval migration_interval
         migrants sampling hypermutation initial_antibodies clones mutation_split
         islands topology migration operator""",
@@ -25,11 +26,12 @@ ATTRIBUTES = {
 }
 DATASETS = {
     "": "best_tour dealt_rows",
-    "instance": "numbers ids fixed_edges sheet properties roads",
+    "instance": """numbers ids fixed_edges sheet properties roads precedences opens closes service
+        demands prizes plane_places globe_places groups far_ends end_columns""",
     "layout": "original neighbours prices",
     "bound": "prices order tour edges index tree sweep_prices covered shapes shape_ends duals",
     "shared": f"generation turn halfway model counts memory_cell region_of {_IMMUNE_SCHEDULE}",
-    "private": "random history model count_changes packed_memory_cell",
+    "private": "random history model count_changes packed_memory_cell clone champion focus cooling",
     "dealt": "antibodies packed_antibodies ancestors ring",
 }
 

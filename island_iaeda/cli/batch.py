@@ -21,7 +21,8 @@ from island_iaeda.printable import printable
 @click.option(
     "--results", metavar="DIR", type=Path, required=True, help="Gets the table and tours."
 )
-@options.flags(Limits, "bound", "exact", "seed", "population", "algorithm")
+@options.option("--time-limit", "T", "Wall time for each instance, not for all: 300, 20m, 12h.")
+@options.flags(Limits, "bound", "exact", "seed", "population", "algorithm", but=("time_limit",))
 @options.ranks
 @config
 @options.quiet
@@ -53,7 +54,8 @@ def batch(
             return FINISHED
         ending = run_batch(list(inputs), job, results, world, observer, invocation.stop_flag)
     stopped = " It was stopped, and the same command continues." if ending.request else ""
-    click.echo(printable(f"{ending.solved} solved. See {results / 'results.csv'}.{stopped}"))
-    if ending.failed and not ending.request:
-        raise InputError(f"{ending.failed} could not be solved. Their rows say why.")
+    tally, table = ending.tally, results / "results.csv"
+    click.echo(printable(f"{tally.solved} solved.{tally.describe_means()} See {table}.{stopped}"))
+    if tally.failed and not ending.request:
+        raise InputError(f"{tally.failed} could not be solved. Their rows say why.")
     return code_after(ending.request)

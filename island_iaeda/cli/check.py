@@ -26,12 +26,16 @@ def check(
     """Validate and measure TOUR, from any solver. Exits 2, with the cause, if it is not valid."""
     from island_iaeda import api
     from island_iaeda.formats.instances import read_instance
+    from island_iaeda.formats.tours.reading import read_walk
+    from island_iaeda.inspection.measures import describe_facts, facts_of_routes
     from island_iaeda.problem.known import best_known, gap_percent
 
     problem = read_instance(instance, given)
-    length, known = api.check(problem, tour, certificate=certificate), best_known(problem)
+    walk = read_walk(problem, tour) if tour is not None and problem.rules.binds else None
+    length = api.check(problem, tour if walk is None else walk, certificate=certificate)
+    known, routes = best_known(problem), {} if walk is None else facts_of_routes(problem, walk)
     gap = gap_percent(length, known)
-    facts = {"name": problem.name, "cities": problem.cities, "length": length}
+    facts = {"name": problem.name, "cities": problem.cities, "length": length, **routes}
     proof = {"proven_optimal": True} if certificate else {}
     if as_json:
         click.echo(to_json(facts | {"best_known": known, "gap_percent": gap} | proof))
@@ -39,4 +43,6 @@ def check(
         click.echo(f"{problem.name}: it is proven that no tour exists")
     else:
         proven = "  proven optimal" if certificate else ""
-        click.echo(f"{problem.name}: valid, {describe_length(length, gap)}{proven}")
+        click.echo(
+            f"{problem.name}: valid, {describe_length(length, gap)}{describe_facts(routes)}{proven}"
+        )

@@ -30,7 +30,11 @@ from island_iaeda.printable import printable
 @option(
     "--instances folder", "DIR", "Where the preset's NAME.tsp files are. [default: fetched]", Path
 )
-@option("--algorithms", "A,B", "[default: all seven, or ia-eda with --compare]")
+@option(
+    "--algorithms",
+    "A,B",
+    "Ours by name, or your own as MODULE:VARIANT. [default: all, or ia-eda with --compare]",
+)
 @click.option(
     "--compare",
     metavar="NAME=V[,NAME=V]",
@@ -81,7 +85,7 @@ def experiment(
     ]
     chosen = algorithms.replace(",", " ").split() if algorithms else []
     usual = PUBLISHED if preset else (DEFAULT_ALGORITHM,) if compare else ALGORITHMS
-    inputs = {name: given.pop(name) for name in options_of(*INPUTS)}
+    inputs = {name: given.pop(name) for name in options_of(*INPUTS) if name in given}
     design = Design(
         instances=papers if preset else list(instances),
         inputs=inputs,
@@ -96,7 +100,11 @@ def experiment(
         if report_only or dry_run:
             with invocation.world.collective_errors():
                 if invocation.world.is_root and dry_run:
-                    click.echo("\n".join(map(printable, rehearse(design, observer))))
+                    click.echo(
+                        "\n".join(
+                            map(printable, rehearse(design, options.planned_ranks(), observer))
+                        )
+                    )
                 elif invocation.world.is_root:
                     click.echo(report_so_far(design, observer))
             return FINISHED

@@ -9,7 +9,7 @@ import click
 from island_iaeda.cli.exit_codes import BAD_INPUT, FAILED, FINISHED, code_after
 from island_iaeda.errors import InputError
 from island_iaeda.options.declaring import Option, options_of
-from island_iaeda.options.kinds import flag
+from island_iaeda.options.kinds import PerStop, flag
 from island_iaeda.options.table import ALL_GROUPS
 from island_iaeda.system.local_launch import launch, relay_signals
 
@@ -30,8 +30,9 @@ def flags(*wanted: type | str, but: tuple[str, ...] = ()) -> Decorator:
 
     def decorate(command: Any) -> Any:
         for name in reversed(names):
-            if name not in but:
-                command = _flag(name, options_of(*ALL_GROUPS)[name])(command)
+            declared = options_of(*ALL_GROUPS)[name]
+            if name not in but and not isinstance(declared.kind, PerStop):
+                command = _flag(name, declared)(command)
         return command
 
     return decorate

@@ -17,12 +17,19 @@ from island_iaeda.reports.progress import Warnings
 @click.option("--output", "-o", metavar="F", type=Path, required=True, help="A .png, .svg or .pdf.")
 @options.switch("--swap-axes", "Draw the first coordinate upwards.")
 @options.switch("--model", "Draw where the model is sure and where in doubt, and not the route.")
+@options.switch("--timeline", "Draw each vehicle's day against the windows, and not the map.")
 @options.flags(*INPUTS)
 @without_search
 def plot(
-    source: str, tour: str | None, output: Path, swap_axes: bool, model: bool, **given: Any
+    source: str,
+    tour: str | None,
+    output: Path,
+    swap_axes: bool,
+    model: bool,
+    timeline: bool,
+    **given: Any,
 ) -> None:
     """Draw TOUR of INSTANCE, or CHECKPOINT's best route and each island's convergence."""
-    from island_iaeda.inspection.pictures import draw
+    from island_iaeda.inspection.pictures import Picture, draw
 
-    draw(source, tour, output, swap_axes, model, given, Warnings().warning)
+    draw(source, tour, output, Picture(swap_axes, model, timeline), given, Warnings().warning)

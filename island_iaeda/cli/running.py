@@ -22,6 +22,8 @@ from island_iaeda.reports.progress import (
     describe_bound,
     describe_length,
     describe_limits,
+    describe_routes,
+    format_length,
     say,
 )
 from island_iaeda.result import Result
@@ -48,7 +50,8 @@ def run_and_print(
         if to_stdout:
             print_tour(problem, tour)
         elif not as_json:
-            say(show_or_keep(problem, tour))
+            for line in show_or_keep(problem, tour):
+                say(line)
 
     job = dataclasses.replace(job, output=None if to_stdout else job.output, exits_in_set_up=True)
     world, clock = invocation.world, Clock(invocation.started)
@@ -92,12 +95,24 @@ def _as_json(result: Result, with_tour: bool) -> str:
     facts["time_spent"] = result.time_spent._asdict()
     if with_tour:
         facts |= {"tour": result.tour.tolist(), "route": result.route}
+    if with_tour and result.turned:
+        facts["turned"] = result.turned
+    if with_tour or result.route_reports:
+        facts["routes"] = result.routes
+    if result.route_reports:
+        facts["route_reports"] = [report._asdict() for report in result.route_reports]
+        facts["left_out"] = result.left_out
     return to_json(facts)
 
 
 def _describe(result: Result) -> str:
     bound = describe_bound(result.lower_bound, result.proven_gap_percent, result.proven_optimal)
-    return describe_length(result.length, result.gap_percent) + bound
+    if result.length_before is not None:
+        before, after = map(format_length, (result.length_before, result.length))
+        return f"travel with the pen up {after}, from {before} before"
+    lengths = [report.length for report in result.route_reports]
+    routes = describe_routes(lengths, result.prize, len(result.left_out))
+    return describe_length(result.length, result.gap_percent) + routes + bound
 
 
 def _as_line(result: Result) -> str:

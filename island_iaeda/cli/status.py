@@ -116,16 +116,22 @@ def _as_table(runs: list[dict[str, Any]]) -> str:
 
 def _facts(found: "Status") -> dict[str, Any]:
     from island_iaeda.exact.units import proven_gap_percent
+    from island_iaeda.inspection.measures import facts_of_routes
+    from island_iaeda.problem.constraints import why_not_allowed
     from island_iaeda.problem.known import best_known, gap_percent
+    from island_iaeda.problem.routes import plain_number
 
     problem, summary = found.head.problem, found.head.summary
     known, lengths = best_known(problem), found.histories[:, -1, 2].tolist()
+    is_whole = isinstance(summary.length, int)
     return {
         "name": problem.name,
         "cities": problem.cities,
         "state": found.state,
         "job": found.holder,
         "length": summary.length,
+        **facts_of_routes(problem, found.head.tour),
+        "keeps_the_rules": why_not_allowed(problem, found.head.tour) is None,
         "best_known": known,
         "gap_percent": gap_percent(summary.length, known),
         "lower_bound": summary.lower_bound,
@@ -142,18 +148,22 @@ def _facts(found: "Status") -> dict[str, Any]:
         "stop_reason": summary.stop_reason or None,
         "limits": dataclasses.asdict(found.head.limits),
         "island_states": [
-            {"antibodies": antibodies, "length": type(summary.length)(length)}
+            {"antibodies": antibodies, "length": plain_number(length) if is_whole else length}
             for antibodies, length in zip(found.antibodies, lengths, strict=True)
         ],
     }
 
 
 def _as_text(facts: dict[str, Any]) -> str:
+    from island_iaeda.inspection.measures import describe_facts
+
     limits, why = facts["limits"], facts["job"] or facts["stop_reason"] or "it can be resumed"
     lines = [
         "{name}: {cities} cities, {algorithm}, seed {seed}".format(**facts),
         f"{facts['state']} ({why})",
         describe_length(facts["length"], facts["gap_percent"])
+        + describe_facts(facts)
+        + ("" if facts["keeps_the_rules"] else "  not yet feasible")
         + describe_bound(
             facts["lower_bound"], facts["proven_gap_percent"], facts["proven_optimal"]
         ),

@@ -41,7 +41,7 @@ class Record:
     options: dict[str, Any]
     cities: int
     best_known: float | None
-    length: float
+    length: float  # or with rules, the objective
     generations: int
     seconds: float
     curve: list[list[float]]  # generation and best length
@@ -72,7 +72,7 @@ def new_record(trial: Trial, problem: Problem, options: dict[str, Any], result: 
         options=options,
         cities=problem.cities,
         best_known=result.best_known,
-        length=result.length,
+        length=result.objective,
         generations=result.generations,
         seconds=result.seconds,
         curve=history[:, ::2].tolist(),

@@ -24,7 +24,8 @@ from island_iaeda.system.files import has_content, set_aside, write_text
 
 _REMARKS = {
     "summary": "PDM and PDB are the mean and best length's excess over the reference, in %.",
-    "wilcoxon": "Signed ranks, paired by seed. R+ favours the first algorithm, and p is two-sided.",
+    "wilcoxon": "Signed ranks, paired by seed. R+ favours the first algorithm, and p is two-sided. "
+    "p_holm has Holm's correction for the pairs on its instance.",
     "friedman": "Mean ranks over the seeds. The shortest tour has rank 1.",
     "time-to-target": "The expected time is that of all runs, for each that reached the target.",
 }

@@ -50,7 +50,15 @@ def _by_seed(*samples: list[Record]) -> np.ndarray:
     return np.array([[each[seed] for seed in seeds] for each in lengths], float)
 
 
-def wilcoxon(runs: Runs) -> Iterator[Row]:
+def wilcoxon(runs: Runs) -> list[Row]:
+    """Each pair's test, and its p after Holm's correction for all pairs on this instance."""
+    rows, highest = list(_signed_ranks(runs)), 0.0
+    for k, row in enumerate(sorted(rows, key=lambda row: row["p"])):
+        row["p_holm"] = highest = max(highest, min((len(rows) - k) * row["p"], 1.0))
+    return rows
+
+
+def _signed_ranks(runs: Runs) -> Iterator[Row]:
     """R+ sums the ranks of the seeds on which `algorithm` is shorter. Ties are split evenly."""
     for versus, algorithm in itertools.combinations(runs, 2):
         ours, theirs = _by_seed(runs[algorithm], runs[versus])

@@ -1,11 +1,13 @@
 """From the contents of an input to a Problem. Every input comes this way, and is checked here."""
 
+import dataclasses
+
 import numpy as np
 
 from island_iaeda.arrays import Array, Floats, row_blocks
 from island_iaeda.errors import InputError
 from island_iaeda.formats import gaps, graphs
-from island_iaeda.formats.contents import Edges, Fault, Found, Matrix, Points, check_size
+from island_iaeda.formats.contents import Edges, Fault, Found, Matrix, Points, Segments, check_size
 from island_iaeda.formats.degrees import failed_geocode, fit_the_globe
 from island_iaeda.options.table import ReadOptions
 from island_iaeda.problem.constraints import CannotHold, constrained
@@ -35,10 +37,22 @@ def build(found: Found, options: ReadOptions) -> Problem:
         source_rows=found.source_rows,
         properties=found.properties,
         keys=found.keys,
+        rules=found.rules,
+        rule_columns=found.rule_columns,
+        unit=found.unit,
         row_labels=found.row_labels,
         reading="; ".join([*found.notes, reading]),
         has_gaps=found.gaps > 0 if isinstance(found, Matrix) else isinstance(found, Edges),
     )
+    if isinstance(found, Segments):
+        far_ends = _checked_points(dataclasses.replace(found, numbers=found.far_ends))
+        return dataclasses.replace(
+            problem,
+            open=True,
+            far_ends=far_ends,
+            is_one_way=found.is_one_way or None,
+            end_columns=found.end_columns,
+        )
     if metric is Metric.GREAT_CIRCLE and (city := failed_geocode(numbers)) is not None:
         cause = f"the stop {problem.label(city)} is at 0, 0, as after a failed geocode."
         options.doubt(found.fault(city, 0, cause))  # type: ignore[union-attr]

@@ -1,13 +1,14 @@
 """What a reader finds in an input: points, a matrix or edges. `building.py` makes the Problem."""
 
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Self, TypeAlias
 
 from island_iaeda.arrays import Array, Floats, Longs
 from island_iaeda.errors import InputError
 from island_iaeda.problem.metrics import Metric
 from island_iaeda.problem.problem import MOST_CITIES
+from island_iaeda.problem.rules import Rules
 from island_iaeda.problem.source_rows import SourceRows
 
 MOST_MATRIX_CITIES = 20_000
@@ -30,6 +31,9 @@ class Contents:
     fixed_edges: Sequence[tuple[int, int]] = ()
     fixed_edge_fault: Callable[[int, str], InputError] = lambda _edge, cause: InputError(cause)
     start: int | None = None
+    end: int | None = None  # of an open path that the input itself asks for
+    rules: Rules = field(default_factory=Rules)
+    rule_columns: Mapping[str, Sequence[int]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()  # where in the input the numbers are, and how they were taken
     unit: str = ""
 
@@ -47,11 +51,21 @@ class Points(Contents):
 
 
 @dataclass(frozen=True)
+class Segments(Points):
+    """Its points are where they begin."""
+
+    far_ends: Floats
+    end_columns: Longs
+    is_one_way: bool
+
+
+@dataclass(frozen=True)
 class Matrix(Contents):
     name: str
     numbers: Array  # the builder takes it over
     fault: Fault
     gaps: int = 0  # entries that were left out, and are now inf
+    is_reply: bool = False  # of a routing service, whose labels are streets and not the stops
 
 
 @dataclass(frozen=True)
@@ -62,6 +76,14 @@ class Edges(Contents):
     costs: Floats  # NaN for no edge
     directed: bool | None = None  # if the input itself says
     zeros_in_doubt: bool = False  # as in a table, where one may be typed for no edge
+
+
+@dataclass(frozen=True)
+class Stops(Contents):
+    """A table with no coordinates, whose costs come from another input."""
+
+    name: str
+    cities: int
 
 
 Found: TypeAlias = Points | Matrix | Edges

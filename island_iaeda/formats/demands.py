@@ -1,4 +1,4 @@
-"""Headings and keys that ask for more than one tour of all stops, such as windows or a fleet."""
+"""Headings and keys that ask for a rule. One that no reader has taken up is refused by name."""
 
 import re
 import unicodedata
@@ -36,7 +36,7 @@ def refuse(source: object, names: Iterable[str], options: ReadOptions) -> None:
     """Unless the user has passed over each of them."""
     if asked := [repr(name[:40]) for name in names if not options.ignores(name)][:9]:
         raise InputError(
-            f"{source}: this finds one tour of all stops, and cannot heed {', '.join(asked)}. "
+            f"{source}: cannot heed {', '.join(asked)}: see docs/routes.md for the rules. "
             f"To solve it regardless, pass --ignore {' --ignore '.join(asked)}."
         )
 

@@ -20,7 +20,7 @@ POPULATION = (
 )
 MATRIX = (
     *("exact.one_tree", "exact.surcharges"),
-    *("immune.prices.alpha", "immune.prices.assignment", "immune.prices.sparse_assignment"),
+    *("immune.prices.alpha", "problem.assignment", "immune.prices.sparse_assignment"),
     "immune.starts.subtours",
 )
 """What a problem without coordinates needs beside those."""

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from island_iaeda.algorithm import algorithm_named
-from island_iaeda.algorithms import ALGORITHMS
+from island_iaeda.algorithm import algorithm_of
+from island_iaeda.algorithms import ALGORITHMS, ROUTING
 from island_iaeda.errors import IslandError
 from island_iaeda.exact.prover import Goal, kernels_for
 from island_iaeda.jit.cache import cache_folder
@@ -45,7 +45,11 @@ class Diagnosis:
 
 def diagnose(world: Communicator, observer: Observer, stop_flag: StopFlag) -> Diagnosis:
     warm_up = WarmUp(world, observer, stop_flag)
-    kernels = {module for name in ALGORITHMS for module in algorithm_named(name).kernels(None)}
+    kernels = {
+        name
+        for each in (*ALGORITHMS.values(), ROUTING)
+        for name in algorithm_of(each).kernels(None)
+    }
     warm_up.compile_together(sorted(kernels.union(kernels_for(Goal.PROOF))))
     return Diagnosis(
         mpi_library=world.library(),

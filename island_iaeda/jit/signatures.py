@@ -20,12 +20,18 @@ def argument_types(function: Callable[..., Any]) -> tuple[Any, ...]:
 
 @functools.cache
 def _numba_type(annotation: Any) -> Any:
-    """An array is contiguous, and has one dimension unless its alias in `arrays.py` has more."""
+    """An array is contiguous, and has one dimension unless its alias in `arrays.py` has more.
+
+    Records are annotated with their dimensions, which may be 0, and their dtype.
+    """
     if annotation in _SCALARS:
         return _SCALARS[annotation]
     if hasattr(annotation, "_fields"):
         fields = [_numba_type(each) for each in annotation.__annotations__.values()]
         return types.BaseTuple.from_types(fields, annotation)
+    if layout := next(iter(getattr(annotation, "__metadata__", ())[1:]), None):
+        record, dimensions = numba.from_dtype(layout), annotation.__metadata__[0]
+        return types.Array(record, dimensions, "C") if dimensions else record
     dimensions = 1
     if typing.get_origin(annotation) is Annotated:
         annotation, dimensions = typing.get_args(annotation)

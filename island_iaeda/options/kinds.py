@@ -58,6 +58,10 @@ class Pairs(Text):
     is_repeated = True
 
 
+class PerStop(Text):
+    """A value for each stop. That is a keyword in Python, and a column rather than a flag."""
+
+
 class Tours(Text):
     is_repeated = True
 

@@ -20,6 +20,7 @@ from island_iaeda.options.kinds import (
     File,
     Pairs,
     Percent,
+    PerStop,
     Real,
     Switch,
     Text,
@@ -66,7 +67,9 @@ class Settings(Group):
         0, Whole("S", 0, LARGEST_COUNT), "Random seed. [default: drawn, and reported]"
     )
     algorithm: str = option(
-        DEFAULT_ALGORITHM, Text("A"), f"One of: {', '.join(ALGORITHMS)}. [default: ia-eda]"
+        DEFAULT_ALGORITHM,
+        Text("A"),
+        f"{', '.join(ALGORITHMS)}, or MODULE:VARIANT. [default: ia-eda]",
     )
     population: int | None = option(
         None, Whole("P", 2), "Antibodies on all islands together. [default: fitted]"
@@ -159,7 +162,7 @@ class Handling(Group):
     output: Path | None = option(
         None,
         File("F"),
-        "Write the best tour: .csv, .tsv, .geojson, .gpx or else TSPLIB. - is stdout.",
+        "Write it: .csv, .tsv, .xlsx, .geojson, .gpx, .kml, .svg, .sol or TSPLIB. - is stdout.",
         "--output -o",
     )
     with_rows: bool = option(
@@ -192,6 +195,35 @@ class Constraints:
 
 
 @dataclass(frozen=True)
+class RuleOptions(Group):
+    """The rules of routes, and costs for a table of stops. docs/routes.md has their meaning."""
+
+    costs: Any = option(None, Text("F"), "A matrix of costs for the stops, by label or in order.")
+    before: Sequence[Sequence[Hashable]] = option(
+        (), Pairs("A B"), "Visit A before B, in the same route. May be repeated."
+    )
+    vehicles: int | None = option(None, Whole("N", 1), "At most so many routes from --start.")
+    capacity: float | None = option(None, Real("Q", 0), "The most demand in one route.")
+    max_duration: float | str | None = option(
+        None, Text("T"), "The longest time for one route: in the costs' unit, or as 7:30 or 8h."
+    )
+    objective: str | None = option(
+        None, Choice("O", ("total", "longest")), "What to shorten: total, or the longest route."
+    )
+    budget: float | None = option(
+        None, Real("L", 0), "Leave stops out, for the most prize within this total length."
+    )
+    group: Any = option(None, Text("COLUMN"), "Keep the stops of each of its values together.")
+    speed: float | None = option(None, Real("V", 0), "Turns distance into time: km an hour.")
+    after: Any = option(None, PerStop(), "For each stop, one or several that it comes after.")
+    opens: Any = option(None, PerStop(), "For each stop, the earliest time to serve it.")
+    closes: Any = option(None, PerStop(), "For each stop, the latest time to arrive.")
+    service: Any = option(None, PerStop(), "For each stop, the time spent there.")
+    demand: Any = option(None, PerStop(), "For each stop, its load.")
+    prize: Any = option(None, PerStop(), "For each stop, what a visit is worth.")
+
+
+@dataclass(frozen=True)
 class ReadOptions(Group):
     """How to read an input. Whatever is None is found from the input itself."""
 
@@ -207,7 +239,10 @@ class ReadOptions(Group):
         (), Texts("V"), "A value that stands for no edge, or several."
     )
     directed: bool | None = option(
-        None, Switch(), "Whether listed edges run one way only.", "--directed/--undirected"
+        None,
+        Switch(),
+        "Whether listed edges, or segments, run one way only.",
+        "--directed/--undirected",
     )
     weight: str | None = option(
         None, Text("W"), "The costs: a column of edges, a graph's attribute, or a key of JSON."
@@ -230,6 +265,7 @@ class ReadOptions(Group):
     as_written: bool = option(
         False, Switch(), "Take literally what looks like a slip, such as a stop at 0, 0."
     )
+    has_costs: bool = False  # whether they come from elsewhere, so that stops need no coordinates
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -259,7 +295,7 @@ class ReadOptions(Group):
                 raise InputError(f"{flag(name)} does not apply to {what}")
 
 
-INPUTS = (Constraints, ReadOptions)
+INPUTS = (Constraints, RuleOptions, ReadOptions)
 """The groups that say what the problem is."""
 ALL_GROUPS = (Limits, Settings, Handling, *INPUTS)
 

@@ -22,7 +22,7 @@ class PaperAlgorithm(Algorithm):
         if (variant := brief.variant or VARIANTS.get(name)) is None:
             raise InputError(
                 f"the run is of a user's own variant, {name!r}. "
-                "Resume it from Python, with that variant as the algorithm."
+                "Resume it with solve --resume, and that variant as the algorithm."
             )
         return PaperIsland(brief._replace(variant=variant), number, first)
 

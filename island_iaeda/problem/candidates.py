@@ -4,6 +4,9 @@ The nearest cities alone never leave a cluster, so the edges of a Delaunay trian
 points) or of a minimum spanning tree (for a matrix) are added to them.
 """
 
+import itertools
+import math
+
 import numpy as np
 
 from island_iaeda.arrays import NONE, Array, Floats, IntRows, Ints, LongRows, Longs, ints
@@ -12,6 +15,9 @@ from island_iaeda.jit.simd import ROW, find_in_row
 from island_iaeda.problem.delaunay import delaunay_edges
 from island_iaeda.problem.kd_tree import build_tree, nearest_points
 from island_iaeda.problem.metrics import (
+    GROUP_STEP,
+    ONE_WAY,
+    TAGGED,
     TRAITS,
     WRONG_WAY,
     Distances,
@@ -62,6 +68,8 @@ def candidate_neighbours(distances: Distances, nodes: int, real_nodes: int) -> I
 def _offers(distances: Distances, nodes: int) -> list[Offers]:
     if distances.traits.is_sparse:
         return _offers_of_edges(distances, nodes)
+    if distances.metric >= TAGGED:
+        return _offers_of_tagged(distances.metric, distances.points[:nodes])
     if distances.traits.has_points and nodes > FEW_NODES:
         return _offers_of_points(distances.metric, distances.points[:nodes])
     nearest = _by_row(nearest_in_matrix(distances, np.zeros(nodes, np.int64))[:, : CANDIDATES - 2])
@@ -113,6 +121,24 @@ def _offers_of_points(metric: int, points: Floats) -> list[Offers]:
         a, b = outer[takers], outer[offered]
         is_kept = (abs(a - b) == 1) | (points[a] != points[b]).any(axis=1)
         offers.append((a[is_kept], b[is_kept]))
+    return offers
+
+
+def _offers_of_tagged(metric: int, points: Floats) -> list[Offers]:
+    """The nearest in a point's own group, with the groups laid side by side, and then in any."""
+    groups, sides = np.divmod(points[:, 2].astype(np.int64), GROUP_STEP)
+    cells = np.column_stack(np.divmod(groups, math.isqrt(int(groups.max())) + 1))
+    apart, flat = points[:, :2] + cells * float(GROUP_STEP) * 2, points[:, :2]
+    if not metric & ONE_WAY:
+        nearest = (nearest_points(_jitter(each), NEAREST - 1) for each in (apart, flat))
+        return [*map(_by_row, nearest), _delaunay(apart)]
+    from scipy.spatial import KDTree
+
+    offers = []
+    for places, side in itertools.product([_jitter(apart), _jitter(flat)], [0, 1]):
+        takers, others = np.flatnonzero(sides == side), np.flatnonzero(sides != side)
+        found = others[KDTree(places[others]).query(places[takers], NEAREST + 1)[1]].ravel()
+        offers += [(takers.repeat(NEAREST + 1), found), (found, takers.repeat(NEAREST + 1))]
     return offers
 
 

@@ -97,6 +97,12 @@ class Canonical:
                 tour = tour[::-1]
         return tour.astype(np.int32)
 
+    def cities_of_edges(self, nodes: Longs) -> Longs:
+        """From and to, or else the lower city first. A dummy city is past the real ones."""
+        if self._directed:
+            return np.where(nodes[:, :1] % 2, nodes, nodes[:, ::-1]) // 2
+        return np.sort(nodes)
+
     def to_nodes(self, tour: Array) -> Ints:
         if self.problem.open:
             tour = np.append(tour, self.problem.cities)

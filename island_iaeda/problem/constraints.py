@@ -12,6 +12,7 @@ import numpy as np
 
 from island_iaeda.arrays import Array, Longs
 from island_iaeda.errors import InputError, IslandError, suggestion
+from island_iaeda.problem.breaches import breaches
 from island_iaeda.problem.problem import Problem
 
 City: TypeAlias = Hashable
@@ -32,7 +33,7 @@ def constrained(
     fixed_edges: Iterable[Sequence[City]] = (),
 ) -> Problem:
     """The problem with these constraints added."""
-    edges, find = problem.fixed_edges.tolist(), _CityIndex(problem).find
+    edges, find = problem.fixed_edges.tolist(), CityIndex(problem).find
     for edge in fixed_edges:
         if isinstance(edge, str) or not hasattr(edge, "__len__") or len(edge) != 2:
             raise InputError(f"a fixed edge needs two cities, not {edge!r}")
@@ -52,7 +53,7 @@ def constrained(
     return dataclasses.replace(problem, fixed_edges=_checked(problem, edges))
 
 
-class _CityIndex:
+class CityIndex:
     """Finds cities by name or id. Each table is made once, and only if it is needed."""
 
     def __init__(self, problem: Problem) -> None:
@@ -149,7 +150,11 @@ def _checked(problem: Problem, edges: list[list[int]]) -> Longs:
 
 def breach(problem: Problem, tour: Longs) -> str | None:
     """The first constraint that a tour breaks. Where costs are symmetric, it may run backwards."""
-    ways = [tour] if problem.traits.is_directed else [tour, tour[::-1]]
+    if problem.rules.binds:
+        return next(breaches(problem, tour), None)
+    if problem.groups is not None and (cause := _split_group(problem, problem.groups, tour)):
+        return cause
+    ways = [tour] if problem.traits.is_directed or problem.is_one_way else [tour, tour[::-1]]
     if problem.open and not any(
         problem.start in (None, way[0]) and problem.end in (None, way[-1]) for way in ways
     ):
@@ -163,12 +168,35 @@ def breach(problem: Problem, tour: Longs) -> str | None:
     return None
 
 
+def _split_group(problem: Problem, groups: Longs, tour: Longs) -> str | None:
+    """A closed tour may be listed from the middle of a group."""
+    is_entered = groups[tour] != np.roll(groups[tour], 1)
+    is_entered[0] |= problem.open
+    entries = tour[is_entered]
+    for group in np.flatnonzero(np.bincount(groups[entries]) > 1):
+        one, other = map(problem.label, entries[groups[entries] == group][:2])
+        return f"{one} and {other} are in one group, but stops of another lie between them"
+    return None
+
+
 def require_allowed(problem: Problem, tour: Array) -> None:
-    """For the best tour of a search, which is no result while it takes a forbidden edge."""
-    if steps := forbidden_steps(problem, tour):
-        raise IslandError(
-            f"no tour was found that avoids the forbidden edges. The best takes {steps}"
+    """For the best tour of a search, which is no result while it breaks a rule."""
+    if cause := why_not_allowed(problem, tour):
+        raise IslandError(cause)
+
+
+def why_not_allowed(problem: Problem, tour: Array) -> str | None:
+    if not problem.rules.binds:
+        if problem.groups is not None and (cause := breach(problem, tour)):
+            return f"no tour was found that keeps every rule. At best, {cause}"
+        steps = forbidden_steps(problem, tour)
+        return (
+            steps and f"no tour was found that avoids the forbidden edges. The best takes {steps}"
         )
+    if not (faults := list(breaches(problem, tour))):
+        return None
+    more = f"; and {len(faults) - 3} more" if len(faults) > 3 else ""
+    return f"no routes were found that keep every rule. At best, {'; '.join(faults[:3])}{more}"
 
 
 def forbidden_steps(problem: Problem, tour: Array) -> str | None:

@@ -35,6 +35,7 @@ class Metric(IntEnum):
     # Listed edges. The user's numbers are rows of origin, destination and cost, in order.
     SPARSE = 17
     SPARSE_DIRECTED = 18  # for kernels only: its nodes are as those of DIRECTED
+    TENTHS = 19  # real-valued: Euclidean, cut to one decimal, as is usual with windows
 
 
 TSPLIB_METRICS = {metric.name: metric for metric in Metric if metric <= Metric.GEOM}
@@ -51,6 +52,11 @@ GEO_RADIUS = 6378.388
 """TSPLIB's."""
 WRONG_WAY = 2**58
 """Between two arriving or two leaving nodes: more than any tour, yet a few do not overflow."""
+TAGGED, ONE_WAY = 64, 32
+"""Flags on a flat metric, for kernels only. A point's third number is then a multiple of GROUP_STEP
+for its group, plus 1 if it is the far end of a segment. See `recasting.py`."""
+GROUP_STEP, OTHER_GROUP, SAME_END = 2**34, 2**36, 2**38
+"""The last two are penalties, each far beyond any distance. ONE_WAY brings the last."""
 
 
 class Traits(NamedTuple):
@@ -63,7 +69,7 @@ class Traits(NamedTuple):
 
 
 TRAITS: dict[int, Traits] = {
-    **dict.fromkeys(Metric, Traits(has_points=True)),
+    **dict.fromkeys([*Metric, *range(TAGGED, 2 * TAGGED)], Traits(has_points=True)),
     Metric.EXPLICIT: Traits(is_matrix=True),
     Metric.DIRECTED: Traits(is_matrix=True, is_directed=True),
     Metric.SPARSE: Traits(is_sparse=True),
@@ -120,6 +126,8 @@ def real_distances(metric: Metric, starts: Floats, ends: Floats) -> Floats:
         a, b = unit_vectors(np.radians(starts)), unit_vectors(np.radians(ends))
         chord, opposite = np.linalg.norm([a - b, a + b], axis=2)
         return 2 * EARTH_RADIUS * np.arctan2(chord, opposite)
+    if metric is Metric.TENTHS:
+        return np.floor(10 * np.sqrt(((starts - ends) ** 2).sum(axis=1))) / 10
     combine = {Metric.EUCLIDEAN: np.hypot, Metric.MANHATTAN: np.add, Metric.CHEBYSHEV: np.maximum}
     return combine[metric].reduce(abs(starts - ends), axis=1)
 
@@ -138,7 +146,7 @@ def distance(distances: Distances, a: int, b: int) -> int:
     if distances.metric == Metric.DIRECTED:
         leaving, arriving = (a, b) if a & 1 else (b, a)
         return distances.matrix[leaving >> 1, arriving >> 1] if (a ^ b) & 1 else WRONG_WAY
-    if distances.metric >= Metric.SPARSE:
+    if Metric.SPARSE <= distances.metric < TAGGED:
         return _listed_distance(points, distances.matrix, a, b)
     here, there = (
         (points[a, 0], points[a, 1], points[a, -1]),
@@ -170,6 +178,11 @@ def _other_distance(metric: int, a: tuple[float, ...], b: tuple[float, ...]) -> 
     dx, dy, dz = abs(a[0] - b[0]), abs(a[1] - b[1]), abs(a[2] - b[2])
     if math.isnan(dx):
         return 0
+    if metric >= TAGGED:
+        penalty = OTHER_GROUP if dz > 1 else 0
+        if metric & ONE_WAY and int(dz) % 2 == 0:
+            penalty += SAME_END
+        return from_offsets(metric % ONE_WAY, dx, dy, 0.0) + penalty
     if metric != Metric.GEO:
         return from_offsets(metric, dx, dy, dz)
     across, along, opposed = math.cos(dy), math.cos(dx), math.cos(a[0] + b[0])
@@ -212,7 +225,7 @@ def edge_lengths(metric: Metric, numbers: Array, edges: Longs) -> Array:
         return np.where(
             listed[rows] == wanted, numbers[rows, 2], np.where(starts == ends, 0, np.inf)
         )
-    if metric in REAL_METRICS.values():
+    if metric in REAL_METRICS.values() or metric is Metric.TENTHS:
         return real_distances(metric, numbers[starts], numbers[ends])
     return measure(point_distances(metric, numbers), starts, ends)
 

@@ -1,10 +1,12 @@
 """A travelling-salesman problem, as the user states it."""
 
+import contextlib
 import hashlib
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,7 +22,9 @@ from island_iaeda.problem.metrics import (
     edge_lengths,
     geo_degrees,
 )
+from island_iaeda.problem.rules import Rules
 from island_iaeda.problem.source_rows import SourceRows
+from island_iaeda.problem.strokes import Strokes, drawn
 
 MOST_CITIES = 10_000_000
 
@@ -29,14 +33,15 @@ LABEL = {"is_saved": True, "is_sent": True}
 FOR_OUTPUT = {"is_saved": True}
 """The role of a field of Problem. That is all that a new field needs: `record.py` saves it in a
 checkpoint and sends it to other ranks, and a rule enters the fingerprint."""
-_FIRST_RULES = ("metric", "numbers", "fixed_edges", "open", "start", "end", "roads")
-"""Stored fingerprints spell these in a way of their own."""
+_SPELT_OUT = ("metric", "numbers", "fixed_edges", "open", "start", "end", "roads", "rules")
+"""The fingerprint takes each of these in a way of its own."""
 
 
 def describe_metric(metric: Metric, unit: str = "") -> str:
     kinds = {Metric.EXPLICIT: "a matrix", Metric.SPARSE: "edges"} | {
         each: name for name, each in REAL_METRICS.items()
     }
+    kinds[Metric.TENTHS] = "euclidean, cut to one decimal"
     usual = {Metric.GREAT_CIRCLE: "km", Metric.GEO: "km", Metric.GEOM: "m"}.get(metric)
     return f"{kinds.get(metric, metric.name)}, in {usual or unit or 'its own units'}"
 
@@ -61,7 +66,18 @@ class Problem:
     properties: str | None = field(default=None, metadata=FOR_OUTPUT)  # of GeoJSON's features
     # If cities may be revisited, the edges that shortest paths take:
     roads: Ints | None = field(default=None, metadata=RULE)
+    rules: Rules = field(default=Rules(), metadata=RULE)
+    groups: Longs | None = field(default=None, metadata=RULE)  # [city]: each stays together
+    # If each city is a segment from its point to another, and whether it is drawn only that way:
+    far_ends: Floats | None = field(default=None, metadata=RULE)
+    is_one_way: bool | None = field(default=None, metadata=RULE)
+    end_columns: Longs | None = field(default=None, metadata=FOR_OUTPUT)  # of x1, y1, x2 and y2
+    # The stops' coordinates beside a matrix of costs, as x and y or as latitude and longitude:
+    plane_places: Floats | None = field(default=None, metadata=FOR_OUTPUT)
+    globe_places: Floats | None = field(default=None, metadata=FOR_OUTPUT)
     # These are neither saved nor sent:
+    rule_columns: Mapping[str, Sequence[int]] = field(default_factory=dict)  # of `source_rows`
+    unit: str = ""  # of the costs, if the input names one
     keys: Sequence[Hashable] | None = None  # a Python object's own labels
     row_labels: Sequence[Hashable] | None = None  # the same, where they only name a route
     reading: str = ""  # in words: the columns, the metric and the unit
@@ -84,10 +100,26 @@ class Problem:
             "asymmetric": self.traits.is_directed,
             "open path": self.open,
             "revisits": self.roads is not None,
+            "one way": self.is_one_way,
+            f"{0 if self.groups is None else self.groups.max() + 1} groups": self.groups
+            is not None,
         }
-        kind = "".join(f", {word}" for word, holds in kinds.items() if holds)
+        words = [word for word, holds in kinds.items() if holds] + self.rules.describe()
+        kind = "".join(f", {word}" for word in words)
         reading = self.reading or describe_metric(self.metric)
-        return f"{self.name}: {self.cities} cities ({reading}){kind}"
+        things = "cities" if self.far_ends is None else "segments"
+        return f"{self.name}: {self.cities} {things} ({reading}){kind}"
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it asks only for the shortest tour of points or costs, which can be proven."""
+        return not self.rules.binds and self.groups is None and self.far_ends is None
+
+    @property
+    def depot(self) -> int | None:
+        """Where routes with rules begin. It is None for a lone path that may begin anywhere."""
+        is_free = self.open and self.rules.fleet_size(self.cities - 1) == 1
+        return self.start if self.start is not None or is_free else int(self.end == 0)
 
     @cached_property
     def names(self) -> list[str] | None:
@@ -101,15 +133,24 @@ class Problem:
         """The length of the tour or open path that visits the cities in this order.
 
         It is an int where distances are whole numbers, and inf if it takes a forbidden edge.
+        With rules, it takes a result's `routes` or `tour`, and gives their total length.
         """
-        return self.walk_length(self.as_tour(tour))
+        return self.walk_length(self.as_walk(tour) if self.rules.binds else self.as_tour(tour))
 
     def walk_length(self, walk: Array) -> float:
         """As `tour_length`, but cities may repeat."""
+        if self.far_ends is not None:
+            return math.fsum(self.strokes(walk).travel)
         lengths = self.edge_lengths(self.edges(walk))
         if lengths.dtype.kind == "i":
             return sum(lengths.tolist())
         return math.fsum(lengths)
+
+    def strokes(self, order: Array, may_turn: bool = True) -> Strokes:
+        """The segments in this order, each turned so that the travel between them is least."""
+        assert self.far_ends is not None
+        ends = np.stack([self.numbers[order], self.far_ends[order]], axis=1)
+        return drawn(self.metric, ends, may_turn and not self.is_one_way, not self.open)
 
     def as_tour(self, tour: ArrayLike) -> Longs:
         try:
@@ -120,9 +161,20 @@ class Problem:
             pass
         raise InputError(f"a tour must hold each of the cities 0 to {self.cities - 1} once")
 
+    def as_walk(self, routes: Any) -> Longs:
+        """Routes with rules travel as one array: each in turn, from the depot."""
+        with contextlib.suppress(TypeError, ValueError, IndexError):
+            walk = np.concatenate(routes) if np.ndim(routes[0]) else np.asarray(routes)
+            if walk.ndim == 1 and np.isin(walk, np.arange(self.cities)).all():
+                return walk.astype(np.int64)
+        raise InputError(f"routes must be lists of the cities 0 to {self.cities - 1}")
+
     def edges(self, tour: Array) -> Longs:
         closed = not self.open and self.cities > 1
-        return np.array([tour, np.concatenate([tour[1:], tour[:1]])]).T[: None if closed else -1]
+        edges = np.array([tour, np.concatenate([tour[1:], tour[:1]])]).T[: None if closed else -1]
+        if not self.rules.binds:
+            return edges
+        return edges[edges[:, 1] != self.depot if self.open else edges[:, 0] != edges[:, 1]]
 
     def edge_lengths(self, edges: Longs) -> Array:
         return edge_lengths(self.metric, self.numbers, edges)
@@ -132,7 +184,15 @@ class Problem:
         """Latitude and longitude, if the cities are on the globe."""
         if self.metric is Metric.GEO:
             return geo_degrees(self.numbers)
-        return self.numbers if self.metric in (Metric.GEOM, Metric.GREAT_CIRCLE) else None
+        is_on_globe = self.metric in (Metric.GEOM, Metric.GREAT_CIRCLE)
+        return self.numbers if is_on_globe else self.globe_places
+
+    @property
+    def places(self) -> Floats | None:
+        """Coordinates to draw the cities by, whatever the costs are."""
+        if self.traits.has_points:
+            return self.numbers
+        return self.globe_places if self.plane_places is None else self.plane_places
 
     @cached_property
     def traits(self) -> Traits:
@@ -154,7 +214,11 @@ class Problem:
             digest.update(b"revisit")
         if self.open:
             digest.update(f"open {self.start} {self.end}".encode())
-        for name in (each.name for each in fields(self) if each.metadata.get("is_rule")):
-            if name not in _FIRST_RULES and (rule := getattr(self, name)) is not None:
+        names = (each.name for each in fields(self) if each.metadata.get("is_rule"))
+        rules = {name: getattr(self, name) for name in names if name not in _SPELT_OUT}
+        if self.rules.binds:
+            rules |= self.rules._asdict() | {"depot": self.depot}
+        for name, rule in rules.items():
+            if rule is not None:
                 digest.update(name.encode() + np.asarray(rule).tobytes())
         return digest.hexdigest()[:16]

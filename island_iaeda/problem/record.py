@@ -8,6 +8,7 @@ import numpy as np
 from island_iaeda.arrays import Array
 from island_iaeda.problem.metrics import Metric
 from island_iaeda.problem.problem import Problem
+from island_iaeda.problem.rules import Rules
 from island_iaeda.problem.source_rows import SourceRows
 
 _LONG_TEXTS = ("sheet", "properties")
@@ -30,6 +31,7 @@ def to_record(problem: Problem, purpose: str) -> Record:
     if rows := values.pop("source_rows", None):
         values |= rows._asdict()
         values["sheet"] = values.pop("text")
+    values |= values.pop("rules")._asdict()
     record = Record({}, {})
     for name, value in values.items():
         if value is not None and name in _LONG_TEXTS:
@@ -50,4 +52,5 @@ def from_record(record: Record) -> Problem:
     if "sheet" in values:
         form = {name: values.pop(name) for name in SourceRows._fields if name in values}
         values["source_rows"] = SourceRows(values.pop("sheet"), **form)
-    return Problem(**values)
+    rules = Rules(**{name: values.pop(name) for name in Rules._fields if name in values})
+    return Problem(**values, rules=rules)

@@ -9,6 +9,7 @@ import numpy as np
 
 from island_iaeda.arrays import Array, Ints
 from island_iaeda.errors import InputError, IslandError
+from island_iaeda.problem.breaches import some
 from island_iaeda.problem.problem import Problem
 from island_iaeda.problem.sparse import as_scipy
 
@@ -81,11 +82,11 @@ def require_connected(problem: Problem) -> None:
         _require_reached(problem, end, "cannot be left for", back)
     for ways, fault in (ways_in, "reached"), (ways_out, "left"):
         if len(stuck := np.flatnonzero(ways == 0)) > 1:
-            raise _no_tour(problem, f"{_some(problem, stuck)} cannot be {fault}")
+            raise _no_tour(problem, f"{some(problem, stuck)} cannot be {fault}")
     dead_ends = np.flatnonzero((ways_out == 1) & (cities > 2))
     if problem.has_gaps and not problem.traits.is_directed and len(dead_ends) > 2 * problem.open:
         raise InputError(
-            f"{problem.name}: {_some(problem, dead_ends)} can be left only by the way in. "
+            f"{problem.name}: {some(problem, dead_ends)} can be left only by the way in. "
             "To let the route pass through a place again, pass --revisit."
         )
 
@@ -116,7 +117,7 @@ def _require_reached(problem: Problem, first: int, fault: str, ways: Ways) -> No
         reached[new] = True
         waiting.extend(new.tolist())
     if not reached.all():
-        others = _some(problem, np.flatnonzero(~reached))
+        others = some(problem, np.flatnonzero(~reached))
         raise _no_tour(problem, f"{others} {fault} {problem.label(first)}")
 
 
@@ -125,8 +126,3 @@ def _no_tour(problem: Problem, cause: str) -> Exception:
     if problem.has_gaps or problem.roads is not None:
         return InputError(f"{problem.name}: {cause}")
     return IslandError(f"no tour was found that avoids the forbidden edges, since {cause}")
-
-
-def _some(problem: Problem, cities: Array) -> str:
-    more = f" and {len(cities) - 5} more" if len(cities) > 5 else ""
-    return ", ".join(map(problem.label, cities[:5].tolist())) + more

@@ -21,6 +21,7 @@ class Progress:
     mean_length: float | None = None  # of the first island's population
     diversity: float | None = None  # the share of one tour's edges that another lacks
     open_nodes: int | None = None  # of the branch-and-cut tree, once there is one
+    objective: str = "length"  # what `length` is: with rules, "longest route" or "prize left out"
 
 
 class Observer:

@@ -9,8 +9,10 @@ import numpy as np
 
 from island_iaeda.arrays import Floats, Longs
 from island_iaeda.errors import InputError
+from island_iaeda.formats.tours.maps import lines_of
 from island_iaeda.problem.known import recognise
 from island_iaeda.problem.problem import Problem
+from island_iaeda.problem.routes import left_out
 from island_iaeda.system.files import has_content, replacing, set_aside
 
 if TYPE_CHECKING:
@@ -53,16 +55,36 @@ def save(figure: "Figure", path: Path, warn: Callable[[str], None], dpi: int = 1
 
 
 def has_route(problem: Problem) -> bool:
-    return problem.traits.has_points
+    return problem.places is not None
 
 
 def draw_route(axes: "Axes", problem: Problem, tour: Any, swap_axes: bool = False) -> None:
-    x, y = _as_on_a_map(problem)[np.asarray(tour)].T[:: -1 if swap_axes else 1]
-    visits = np.arange(len(x) if problem.open else len(x) + 1) % len(x)
-    axes.plot(x[visits], y[visits], color="black", linewidth=_line_width(problem))
-    if len(x) <= 500:
-        axes.plot(x, y, "o", color="black", markersize=3)
-        axes.plot(x[0], y[0], "o", color="tab:red")
+    """Each vehicle has a colour, and stops that are left out are hollow."""
+    if problem.far_ends is not None:
+        _draw_strokes(axes, problem, np.asarray(tour), swap_axes)
+        return
+    places, walk = _as_on_a_map(problem)[:, :: -1 if swap_axes else 1], np.asarray(tour)
+    lines, is_small = lines_of(problem, walk).values(), problem.cities <= 500
+    for number, cities in enumerate(lines):
+        colour = "black" if len(lines) == 1 else f"C{number % 10}"
+        axes.plot(*places[cities].T, color=colour, linewidth=_line_width(problem))
+        if is_small:
+            axes.plot(*places[cities].T, "o", color=colour, markersize=3)
+    if len(missing := left_out(problem, walk)):
+        axes.plot(*places[missing].T, "o", color="0.6", fillstyle="none", ms=3 if is_small else 1)
+    if is_small or problem.rules.binds:
+        axes.plot(*places[walk[0]], "o", color="tab:red")
+    axes.set_aspect("equal")
+    axes.set_axis_off()
+
+
+def _draw_strokes(axes: "Axes", problem: Problem, order: Longs, swap_axes: bool) -> None:
+    """The travel with the pen up is red."""
+    ends, width = problem.strokes(order).ends[..., :: -1 if swap_axes else 1], _line_width(problem)
+    gaps = np.full((len(ends), 1, 2), np.nan)
+    travel = np.concatenate([np.roll(ends, 1, axis=0)[:, 1:], ends[:, :1], gaps], axis=1)
+    axes.plot(*travel[int(problem.open) :].reshape(-1, 2).T, color="tab:red", linewidth=width / 2)
+    axes.plot(*np.concatenate([ends, gaps], axis=1).reshape(-1, 2).T, "black", linewidth=width)
     axes.set_aspect("equal")
     axes.set_axis_off()
 
@@ -77,7 +99,8 @@ def _as_on_a_map(problem: Problem) -> Floats:
     if known and known.source == "national":
         degrees = problem.numbers / [1000, -1000 if known.name in _WESTERN else 1000]
     if degrees is None:
-        return problem.numbers[:, :2]
+        assert problem.places is not None
+        return problem.places[:, :2]
     latitudes, longitudes = degrees.T
     if np.ptp(longitudes % 360) < min(np.ptp(longitudes), 180):  # across the antimeridian
         longitudes = longitudes % 360

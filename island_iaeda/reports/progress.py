@@ -4,6 +4,7 @@ import contextlib
 import math
 import sys
 import threading
+from collections.abc import Sequence
 from datetime import timedelta
 from decimal import ROUND_FLOOR, Context
 from typing import Any
@@ -43,10 +44,20 @@ def format_length(length: float) -> str:
     return f"{length:.10g}" if isinstance(length, float) else str(length)
 
 
-def describe_length(length: float, gap_percent: float | None) -> str:
-    return f"length {format_length(length)}" + (
+def describe_length(length: float, gap_percent: float | None, name: str = "length") -> str:
+    return f"{name} {format_length(length)}" + (
         "" if gap_percent is None else f"  gap {gap_percent:.4f}%"
     )
+
+
+def describe_routes(lengths: Sequence[float], prize: float | None, left_out: int) -> str:
+    """To follow their total length."""
+    words = []
+    if len(lengths) > 1:
+        words += [counted(len(lengths), "route"), f"longest {format_length(max(lengths))}"]
+    if prize is not None:
+        words += [f"prize {format_length(prize)}", f"{counted(left_out, 'stop')} left out"]
+    return "".join(f"  {each}" for each in words)
 
 
 def describe_bound(bound: float | None, gap_percent: float | None, optimal: bool = False) -> str:
@@ -68,7 +79,7 @@ def format_bound(bound: float) -> str:
 
 
 def _describe(progress: Progress) -> str:
-    length = describe_length(progress.length, progress.gap_percent)
+    length = describe_length(progress.length, progress.gap_percent, progress.objective)
     bound = describe_bound(progress.lower_bound, progress.proven_gap_percent)
     nodes = "" if progress.open_nodes is None else f"  {counted(progress.open_nodes, 'open node')}"
     return f"generation {progress.generation}  {length}{bound}{nodes}"

@@ -21,4 +21,7 @@ def broadcast_problem(problem: Problem | None, world: Communicator) -> Problem:
         return problem
     record = broadcast_record(to_record(problem, "is_sent") if problem else None, world)
     assert record is not None
-    return dataclasses.replace(problem, **record.arrays) if problem else from_record(record)  # type: ignore[arg-type]
+    received = from_record(record)
+    if problem is None:
+        return received
+    return dataclasses.replace(problem, numbers=received.numbers, roads=received.roads)

@@ -8,7 +8,7 @@ from island_iaeda.certificates.checker import claim_in
 from island_iaeda.errors import IslandError
 from island_iaeda.exact.prover import Prover
 from island_iaeda.job import Job
-from island_iaeda.problem.constraints import forbidden_steps, require_allowed
+from island_iaeda.problem.constraints import forbidden_steps, require_allowed, why_not_allowed
 from island_iaeda.problem.problem import Problem
 from island_iaeda.reports.observer import Observer
 from island_iaeda.runtime import tour_files
@@ -25,7 +25,7 @@ def deliver(
 ) -> str | None:
     """Returns why it failed, rather than raise, so that the checkpoint is still written."""
     problem = setup.problem
-    if reason in PAUSES and forbidden_steps(problem, tour):  # it may yet find an allowed tour
+    if reason in PAUSES and why_not_allowed(problem, tour):  # it may yet find an allowed tour
         return None
     if reason == "optimal" and forbidden_steps(problem, tour):
         return "no tour exists: it is proven that every one takes a forbidden edge"

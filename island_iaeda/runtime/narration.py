@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from island_iaeda.problem.known import best_known, gap_percent
+from island_iaeda.problem.routes import objective_name
 from island_iaeda.reports.observer import Observer, Progress
 from island_iaeda.reports.progress import counted
 from island_iaeda.result import Result
@@ -45,6 +46,7 @@ class Narration:
             lower_bound=self._proving.verdict.lower_bound,
             proven_gap_percent=self._proving.verdict.gap_percent(length),
             phase=phase,
+            objective=objective_name(self._setup.problem),
             open_nodes=self._proving.prover.open_nodes,
             mean_length=None if mean is None else canonical.length(round(mean)),
             diversity=None if mean is None else diversity,

@@ -10,7 +10,7 @@ from island_iaeda.errors import Warn
 from island_iaeda.exact.prover import Goal, HeldKarpProver, Prover, needs_tree
 from island_iaeda.jit.ahead import load_kernels
 from island_iaeda.job import Job
-from island_iaeda.problem.graph import Layout, lay_out
+from island_iaeda.problem.graph import Layout
 from island_iaeda.problem.space import Space
 from island_iaeda.runtime.archipelago import Archipelago
 from island_iaeda.runtime.broadcasts import broadcast_record
@@ -32,9 +32,9 @@ def new_space(setup: Setup, reader: Reader | None, budget: Budget, world: Commun
     layout = None
     with world.collective_errors():
         if world.is_root:
-            layout = reader.head.layout if reader else lay_out(setup.canonical)
+            layout = reader.head.layout if reader else setup.algorithm.lay_out(setup.canonical)
         else:
-            load_kernels(setup.algorithm.kernels(setup.problem))
+            load_kernels(setup.algorithm.kernels(setup.canonical.problem))
     layout = Layout(*map(world.broadcast_array, layout or [None] * len(Layout._fields)))
     if not setup.earlier_islands:
         layout = setup.algorithm.prepare(setup.canonical, layout, budget, world)

@@ -3,6 +3,7 @@
 from island_iaeda.arrays import Ints
 from island_iaeda.exact.prover import Best, Goal, Prover
 from island_iaeda.exact.verdict import Verdict
+from island_iaeda.problem.recasting import Recast
 from island_iaeda.problem.space import Space
 from island_iaeda.runtime.archipelago import Archipelago
 from island_iaeda.runtime.stop import RunState
@@ -47,7 +48,7 @@ class Proving:
 
     def best_tour(self, run_state: RunState) -> Ints:
         """The best tour of the user's cities, which is proven optimal if it can be."""
-        if self._archipelago.first.proven:
+        if self._archipelago.first.proven and not isinstance(self._space.canonical, Recast):
             self.verdict.accept(run_state.length)
         nodes = self._archipelago.best_tour(run_state.lengths)
         return self.verdict.settle(self._space.to_cities(nodes))

@@ -1,10 +1,14 @@
 """The one place that builds a Result."""
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from island_iaeda.arrays import Floats, Ints
 from island_iaeda.exact.verdict import Verdict
 from island_iaeda.options.table import Settings
+from island_iaeda.problem import routes
 from island_iaeda.problem.known import best_known, gap_percent
 from island_iaeda.problem.labels import Labels
 from island_iaeda.problem.problem import Problem
@@ -49,4 +53,24 @@ def build_result(
         walk=walk,
         labels=Labels.of(problem),
         **course._asdict(),
+        **(_of_routes(problem, tour) if problem.rules.binds else {"objective": length}),
+        **({} if problem.far_ends is None else _of_segments(problem, tour)),
     )
+
+
+def _of_segments(problem: Problem, order: Ints) -> dict[str, Any]:
+    return {
+        "length_before": math.fsum(problem.strokes(np.sort(order), may_turn=False).travel),
+        "turned": problem.strokes(order).is_turned.tolist(),
+    }
+
+
+def _of_routes(problem: Problem, walk: Ints) -> dict[str, Any]:
+    return {
+        "objective": routes.objective(problem, walk),
+        "prize": None if problem.rules.budget is None else routes.prize_of(problem, walk),
+        "left_out": routes.left_out(problem, walk).tolist(),
+        "route_reports": [
+            routes.report_of(problem, each) for each in routes.timetable(problem, walk)
+        ],
+    }

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from island_iaeda.arrays import Ints
+from island_iaeda.arrays import NONE, Ints
 from island_iaeda.checkpoint.hdf5 import Reader
 from island_iaeda.checkpoint.store import Store
 from island_iaeda.errors import IslandError
@@ -118,7 +118,7 @@ class Run:
         self.setup, self._job, self._world, self._observer = setup, job, world, observer
         self._warm_up = WarmUp(world, observer, stop_flag)
         kernels = (
-            *setup.algorithm.kernels(setup.problem),
+            *setup.algorithm.kernels(setup.canonical.problem),
             *kernels_for(setup.goal, setup.canonical.nodes),
         )
         self._warm_up.compile_together(kernels)
@@ -135,7 +135,8 @@ class Run:
         if setup.earlier_islands:
             self._checkpoints.restore(reader)
         if len(setup.initial_tours):
-            archipelago.adopt(np.array([space.to_nodes(tour) for tour in setup.initial_tours]))
+            tours = (row[row != NONE] for row in setup.initial_tours)
+            archipelago.adopt(np.array(list(map(space.to_nodes, tours))))
         limits = setup.limits
         if limits.target is not None:
             limits = dataclasses.replace(limits, target=setup.canonical.cost(limits.target))

@@ -9,22 +9,23 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-import numpy as np
-
 from island_iaeda.algorithm import Algorithm, algorithm_named, require_two_each
-from island_iaeda.arrays import Ints, Longs, Make, make_private
+from island_iaeda.algorithms import DEFAULT_ALGORITHM
+from island_iaeda.arrays import Ints, Longs, Make, make_private, padded
 from island_iaeda.checkpoint.hdf5 import Head, Reader, is_hdf5
 from island_iaeda.checkpoint.store import Store
 from island_iaeda.errors import InputError, Warn
 from island_iaeda.exact.prover import Goal
 from island_iaeda.formats.graphs import dense
 from island_iaeda.formats.instances import Instance, read_instance
-from island_iaeda.formats.tours.reading import TourLike, read_tour
+from island_iaeda.formats.tours.reading import TourLike
+from island_iaeda.formats.tours.starting import read_start
 from island_iaeda.job import Job
 from island_iaeda.options.kinds import flag
 from island_iaeda.options.table import BETWEEN_ISLANDS, Limits, Settings, applies
 from island_iaeda.printable import printable
 from island_iaeda.problem.canonical import Canonical
+from island_iaeda.problem.obstacles import require_possible
 from island_iaeda.problem.problem import Problem
 from island_iaeda.problem.walks import require_connected
 from island_iaeda.reports.progress import counted
@@ -40,7 +41,7 @@ class Setup:
     problem: Problem
     settings: Settings
     limits: Limits
-    initial_tours: Ints  # a row each
+    initial_tours: Ints  # a row each, which NONE may fill up
     goal: Goal
     earlier_seconds: float = 0.0
     earlier_islands: int = 0  # of the checkpoint; 0 for a new run
@@ -49,11 +50,11 @@ class Setup:
 
     @property
     def algorithm(self) -> Algorithm:
-        return algorithm_named(self.settings.algorithm)
+        return algorithm_named(self.settings.algorithm, self.problem)
 
     @cached_property
     def canonical(self) -> Canonical:
-        return Canonical(self.problem, self.make)
+        return self.algorithm.canonical(self.problem, self.make)
 
 
 @contextlib.contextmanager
@@ -122,12 +123,16 @@ def _read(instance: Instance | None, job: Job, reader: Reader | None, warn: Warn
         raise InputError(f"{job.checkpoint}: a sparse graph gets a bound only from the run's start")
     if bounded or (reader and reader.head.problem.traits.is_matrix):
         problem = dense(problem, "a bound" if bounded else "this checkpoint")
-    if reader is None and goal is not Goal.CERTIFICATE:  # which is to have this proof too
+    if not problem.is_plain:
+        _refuse_what_is_for_plain_tours(problem, job, goal)
+    if problem.rules.binds:
+        require_possible(problem)
+    elif reader is None and goal is not Goal.CERTIFICATE:  # which is to have this proof too
         require_connected(problem)
     if job.output is not None:
         check_output(job.output, problem, warn, from_checkpoint=instance is None)
     tours = [_read_initial_tour(problem, each, warn) for each in job.initial_tour]
-    initial = np.array(tours, np.int32).reshape(-1, problem.cities)
+    initial = padded(tours)
     output = printable(os.path.abspath(job.output)) if job.output else None
     if reader is None:
         settings = Settings(**{"seed": secrets.randbits(31), **job.chosen})
@@ -152,6 +157,25 @@ def _read(instance: Instance | None, job: Job, reader: Reader | None, warn: Warn
         summary.islands,
         output or summary.output,
     )
+
+
+def _refuse_what_is_for_plain_tours(problem: Problem, job: Job, goal: Goal) -> None:
+    algorithm = job.chosen.get("algorithm", DEFAULT_ALGORITHM)
+    asked = {
+        "--certificate": job.certificate is not None,
+        "--exact": job.exact,
+        "--max-gap": job.limits.max_gap is not None,
+        "--bound" if job.bound else "a lower bound": goal is not Goal.NOTHING,
+        f"the algorithm {algorithm}": algorithm != DEFAULT_ALGORITHM,
+        "--target": job.limits.target is not None and problem.rules.budget is not None,
+    }
+    for name in ("operator", "hypermutation", "migration") if problem.rules.binds else ():
+        asked[flag(name)] = name in job.chosen
+    kind = ", ".join(problem.rules.describe()) or (
+        "segments" if problem.groups is None else "groups"
+    )
+    for what in filter(asked.get, asked):
+        raise InputError(f"{problem.name}: {what} is not available with {kind}")
 
 
 def _goal(job: Job, head: Head | None, warn: Warn) -> Goal:
@@ -180,11 +204,11 @@ def _as_checkpoint(source: TourLike) -> Path | None:
 def _read_initial_tour(problem: Problem, source: TourLike, warn: Warn) -> Longs:
     """A checkpoint gives its best tour."""
     if (path := _as_checkpoint(source)) is None:
-        return read_tour(problem, source)
+        return read_start(problem, source, warn)
     with contextlib.closing(Store(path, warn).open()) as reader:
         if cause := other_instance(reader.head.problem, problem):
             raise InputError(f"{path}: {cause}")
-        return read_tour(problem, reader.head.tour)
+        return read_start(problem, reader.head.tour, warn)
 
 
 def _check_islands(settings: Settings, job: Job, ranks: int, warn: Warn) -> None:

@@ -37,7 +37,8 @@ def solve_small(
 
     A problem that may have no tour, or that passes a city twice, needs a whole run's checks.
     """
-    if problem.cities > FEW_NODES or problem.has_gaps or problem.roads is not None:
+    is_plain = problem.is_plain and not problem.has_gaps and problem.roads is None
+    if problem.cities > FEW_NODES or not is_plain:
         return None
     settings = Settings(job.chosen.get("seed", secrets.randbits(31)))
     algorithm, canonical = algorithm_named(settings.algorithm), Canonical(problem)

@@ -12,11 +12,12 @@ import numpy as np
 from island_iaeda.arrays import Ints, Longs
 from island_iaeda.checkpoint.hdf5 import is_hdf5
 from island_iaeda.errors import InputError, IslandError, Warn
-from island_iaeda.formats.instances import read_instance
 from island_iaeda.formats.tours.reading import read_tour
-from island_iaeda.formats.tours.writing import as_file, check_format, write_tour
+from island_iaeda.formats.tours.stamps import objective_stamped
+from island_iaeda.formats.tours.writing import STAMPED, as_file, check_format, write_tour
 from island_iaeda.problem.constraints import require_allowed
 from island_iaeda.problem.problem import Problem
+from island_iaeda.problem.routes import objective, objective_name
 from island_iaeda.system.files import beside, has_content, set_aside
 
 
@@ -27,24 +28,28 @@ def check_output(path: Path, problem: Problem, warn: Warn, from_checkpoint: bool
     """
     if is_hdf5(path) or beside(path, ".lock").exists():
         raise InputError(f"{path}: the tour would overwrite a checkpoint")
-    has_its_name = from_checkpoint and path.stem == problem.name and path.suffix != ".tour"
-    if has_its_name and has_content(path) and _length_written(path, problem) is None:
+    has_its_name = (
+        from_checkpoint and path.stem == problem.name and path.suffix not in (".tour", ".sol")
+    )
+    if has_its_name and has_content(path) and _objective_written(path, problem) is None:
         raise InputError(f"{path}: the tour would overwrite the instance")
     check_format(path, problem, warn)
 
 
 def save_tour(path: Path, problem: Problem, tour: Ints, warn: Warn) -> None:
     require_allowed(problem, tour)
+    content = as_file(path, problem, tour)
     try:
-        if has_content(path) and not _holds(path, problem, tour):
-            length = _length_written(path, problem)
-            if length is None:
+        if has_content(path) and path.read_bytes() != content:
+            written = _objective_written(path, problem)
+            if written is None:
                 set_aside(path, "something else than our tour of this instance", warn)
-            elif length < problem.tour_length(tour):
-                set_aside(path, f"a shorter tour, of length {length:.10g}", warn)
+            elif written < objective(problem, tour):
+                better = "better routes" if problem.rules.binds else "a shorter tour"
+                set_aside(path, f"{better}, of {objective_name(problem)} {written:.10g}", warn)
     except OSError as error:
         raise IslandError(f"{path}: cannot keep the old file: {error.strerror}") from None
-    write_tour(path, problem, tour)
+    write_tour(path, problem, tour, content)
 
 
 def rows_path(output: Path, problem: Problem) -> list[Path]:
@@ -59,42 +64,35 @@ def renew(output: Path, checkpoint: Path, problem: Problem, tour: Ints) -> list[
     The run's folder may have moved. Only our own longer tours are touched, since these paths come
     from the checkpoint and not from the user.
     """
-    renewed, length = [], problem.tour_length(tour)
+    renewed, length = [], objective(problem, tour)
     for place in dict.fromkeys([output, checkpoint.resolve().with_name(output.name)]):
         for path in filter(has_content, [place, *rows_path(place, problem)]):
-            if (written := _length_written(path, problem)) is not None and written > length:
+            if (written := _objective_written(path, problem)) is not None and written > length:
                 write_tour(path, problem, tour)
                 renewed.append(path)
     return renewed
 
 
-def _holds(path: Path, problem: Problem, tour: Ints) -> bool:
-    return path.read_text("utf-8", "replace") == as_file(path, problem, tour)
-
-
-def _length_written(path: Path, problem: Problem) -> float | None:
-    """The length of a file's tour, if the file is just what we would write for that tour."""
+def _objective_written(path: Path, problem: Problem) -> float | None:
+    """That of a file's tour, if the file is just what we would write for that tour."""
     with contextlib.suppress(OSError, ValueError):
+        if path.suffix.lower() in STAMPED:
+            return objective_stamped(path.read_bytes(), problem)
         tour = _read_back(path, problem).astype(np.int32)
-        is_a_table = path.suffix.lower() in (".csv", ".tsv")
-        may_be_the_instance = is_a_table and (np.diff(tour) == 1).all()
-        if not may_be_the_instance and _holds(path, problem, tour):
-            return problem.tour_length(tour)
+        may_be_the_instance = path.suffix.lower() in (".csv", ".tsv") and (np.diff(tour) == 1).all()
+        has_our_columns = not problem.source_rows or problem.source_rows.headed
+        if (has_our_columns or not may_be_the_instance) and (
+            path.read_bytes() == as_file(path, problem, tour)
+        ):
+            return objective(problem, tour)
     return None
 
 
 def _read_back(path: Path, problem: Problem) -> Longs:
-    suffix = path.suffix.lower()
-    if suffix in (".csv", ".tsv") or (problem.roads is not None and problem.degrees is None):
+    is_plain = problem.roads is None and not problem.rules.binds
+    if not is_plain or path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".sol"):
         return read_tour(problem, path)
-    if suffix in (".geojson", ".gpx") and problem.degrees is not None:
-        listed, own = read_instance(path, {"as_written": True}).numbers % 360, problem.degrees % 360
-    else:  # `read_tour` would take seconds for a million cities
-        ids = path.read_bytes().partition(b"TOUR_SECTION")[2].split()[:-2]
-        listed, own = (
-            np.array(ids, float)[:, np.newaxis],
-            np.array(problem.ids, float)[:, np.newaxis],
-        )
-    tour = np.zeros(len(listed), np.int64)
-    tour[np.lexsort(listed.T)] = np.lexsort(own.T)
+    ids = path.read_bytes().partition(b"TOUR_SECTION")[2].split()[:-2]  # in a tenth of the time
+    tour = np.zeros(len(ids), np.int64)
+    tour[np.array(ids, float).argsort()] = problem.ids.argsort()
     return problem.as_tour(tour)

@@ -121,11 +121,15 @@ def deferring_errors(path: Path) -> Iterator[io.FileIO]:
 
 
 def write_text(path: Path, text: str) -> None:
+    write_bytes(path, text.encode())
+
+
+def write_bytes(path: Path, content: bytes) -> None:
     with (
         contextlib.nullcontext(path) if _is_stream(path) else replacing(path) as target,
-        target.open("a", encoding="utf-8") as file,
+        target.open("ab") as file,
     ):
-        file.write(text)
+        file.write(content)
 
 
 def _flush(path: Path, mode: int) -> None:

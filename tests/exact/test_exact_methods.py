@@ -13,9 +13,9 @@ from island_iaeda import InputError, load, solve
 from island_iaeda.exact.branching import branch_and_bound
 from island_iaeda.exact.one_tree import AllPairs
 from island_iaeda.immune.prices.alpha import alpha_nearest
-from island_iaeda.immune.prices.assignment import assign
 from island_iaeda.immune.prices.pricing import add_prices
 from island_iaeda.immune.starts.subtours import tour_from_assignment
+from island_iaeda.problem.assignment import assign
 from island_iaeda.problem.canonical import Canonical
 from island_iaeda.problem.graph import build_graph, lay_out
 from island_iaeda.system.mpi import Communicator

@@ -11,9 +11,9 @@ from hpc.benchmarks.runner import Run, Runner
 from tests.support import BIN, ROOT, need, run, write_points
 
 
-def test_every_suite_makes_its_table(published):
+def test_every_suite_makes_its_table(published, routing):
     need("time")
-    for peer in "elkai", "fast_tsp":
+    for peer in "elkai", "fast_tsp", "hygese", "pyvrp":
         pytest.importorskip(peer, reason="the benchmark extra is not installed")
     env = {"PYTHONPATH": str(ROOT), "PATH": f"{BIN}:{os.environ['PATH']}"}
     done = run(

@@ -31,10 +31,11 @@ def read_json(path: Path, document: Any, options: ReadOptions) -> Found:
     if geojson := as_geojson(document):
         return read_geojson(path, geojson, options)
     members = dict(_members("", document, options))
-    for key, value in members.items():
-        given = {key.rpartition(".")[2]: value if isinstance(value, list) else [value]}
-        refuse_demands(path, given if _lists_edges(value) else given | _columns(value), options)
     key = _choose(path, members, options)
+    for name, value in members.items():  # The reader of tables sees to the chosen one's columns.
+        given = {name.rpartition(".")[2]: value if isinstance(value, list) else [value]}
+        is_read = name == key or _lists_edges(value)
+        refuse_demands(path, given if is_read else given | _columns(value), options)
     table = members.pop(key)
     if options.weight and _is_called(key, options.weight):
         members = {k: v for k, v in members.items() if _is_square(table) or not _is_table(v)}
@@ -172,6 +173,7 @@ def _read_matrix(path: Path, key: str, rows: Any, members: Members, options: Rea
     nulls = ["nan"] if is_reply or any(None in row for row in rows) else []
     options = dataclasses.replace(options, matrix=True, no_edge=(*options.no_edge, *nulls))
     found = read_array(name_of(path), rows, options)
+    assert isinstance(found, Matrix)
     for value in members.values():
         names = _columns(value).get("name", _rows(value))
         if len(names) == len(rows) == len({name for name in names if name and type(name) is str}):
@@ -180,7 +182,7 @@ def _read_matrix(path: Path, key: str, rows: Any, members: Members, options: Rea
     unit = next(iter(stated), UNITS[key] if is_reply else "")
     guessed = len(_rows(members.get("fallback_speed_cells")))
     note = f"{guessed} entries along a straight line" if guessed else ""
-    return dataclasses.replace(found, unit=unit).noting(key, note)
+    return dataclasses.replace(found, unit=unit, is_reply=is_reply).noting(key, note)
 
 
 def _read_rows(path: Path, key: str, table: Any, options: ReadOptions) -> Found:

@@ -10,14 +10,16 @@ import numpy as np
 
 from island_iaeda.arrays import Array
 from island_iaeda.errors import InputError
-from island_iaeda.formats.contents import Edges, Found, Points
+from island_iaeda.formats.contents import Edges, Found, Points, Stops
 from island_iaeda.formats.demands import refuse_demands
 from island_iaeda.formats.readers.arrays import read_array
 from island_iaeda.formats.readers.tables.cells import read_cells
 from island_iaeda.formats.readers.tables.edges import is_edge_table
 from island_iaeda.formats.readers.tables.headings import coordinate_columns, names_ends
 from island_iaeda.formats.readers.tables.labels import column_order, labelled, match_labels
+from island_iaeda.formats.readers.tables.numerals import read_ids
 from island_iaeda.formats.readers.tables.reading import read_table
+from island_iaeda.formats.readers.tables.segments import end_columns
 from island_iaeda.options.table import OF_TABLES, ReadOptions
 
 
@@ -93,14 +95,15 @@ def _read_sparse(matrix: Any, options: ReadOptions) -> Found:
 def _read_frame(frame: Any, options: ReadOptions) -> Found:
     down, across = [str(each) for each in frame.index], [str(each) for each in frame.columns]
     is_numeric = all(getattr(kind, "kind", "O") in "biuf" for kind in frame.dtypes)
-    is_named = options.columns is not None or bool(coordinate_columns(across))
-    is_named |= names_ends(across)
+    is_named = options.columns is not None or options.has_costs or bool(coordinate_columns(across))
+    is_named |= names_ends(across) or end_columns(across) is not None
     if is_numeric and len(down) == len(across) and _is_matrix(down, across, is_named, options):
         return _read_square(frame, down, across, options)
     has_labels = any(not isinstance(each, int) for each in frame.index.tolist())
-    text = frame.to_csv(index=bool(options.matrix) and has_labels, lineterminator="\n")
+    needs_index = bool(options.matrix or options.has_costs) and has_labels
+    text = frame.to_csv(index=needs_index, lineterminator="\n")
     table, is_bare = read_cells(Path("DataFrame"), text, ","), all(map(str.isdecimal, across))
-    found: Found
+    found: Any
     if is_numeric and is_bare and not is_named and not is_edge_table(table, options):
         found = read_array("DataFrame", _numbers(frame), options)
     else:
@@ -108,12 +111,14 @@ def _read_frame(frame: Any, options: ReadOptions) -> Found:
         found = read_table("DataFrame", table, as_written)
     if isinstance(found, Edges) and found.ids is not None:
         return _keyed(found, found.ids.tolist())
-    if not isinstance(found, Points):
+    if not isinstance(found, Points | Stops):
         return found
-    if (cities := len(found.numbers)) != len(down):
+    if (cities := len(found.numbers) if isinstance(found, Points) else found.cities) != len(down):
         raise InputError(f"DataFrame: only {cities} of its {len(down)} rows hold a point")
     if has_labels or frame.index.name:
         return _keyed(found, frame.index.tolist())
+    if found.ids is None and found.rule_columns.keys() & {"after", "before"}:
+        found = dataclasses.replace(found, ids=read_ids(down))  # which those columns refer to
     has_own = found.ids is not None or (
         found.source_rows and found.source_rows.name_column is not None
     )

@@ -29,7 +29,7 @@ def is_workbook(data: bytes) -> bool:
 def read_workbook(path: Path, data: bytes, options: ReadOptions) -> Found:
     """The sheet that --sheet names, or else the only visible one that has numbers."""
     options.refuse("a workbook", "delimiter", "encoding")
-    sheets = _read_sheets(path, data, options.sheet)
+    sheets = read_sheets(path, data, options.sheet)
     names = [
         name for name, rows in sheets.items() if any(count_values(row[:SAMPLE]) > 1 for row in rows)
     ]
@@ -42,7 +42,7 @@ def read_workbook(path: Path, data: bytes, options: ReadOptions) -> Found:
     return found.noting(f"sheet {names[0]}")
 
 
-def _read_sheets(path: Path, data: bytes, wanted: str | None) -> dict[str, list[list[str]]]:
+def read_sheets(path: Path, data: bytes, wanted: str | None) -> dict[str, list[list[str]]]:
     try:
         from python_calamine import CalamineWorkbook, SheetVisibleEnum
     except ImportError:

@@ -7,6 +7,7 @@ that are rounded. So each way of reading it is tried, until one gives a tour.
 import contextlib
 import math
 import unicodedata
+from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -18,8 +19,8 @@ from island_iaeda.errors import InputError
 from island_iaeda.formats.readers.tables.cells import SAMPLE, Cells, read_cells
 from island_iaeda.formats.readers.tables.headings import columns_for
 from island_iaeda.formats.readers.tables.numerals import read_number
+from island_iaeda.formats.tours.tables import table_of, turned
 from island_iaeda.formats.tours.visits import Entries, match_visits
-from island_iaeda.formats.tours.writing import table_of
 from island_iaeda.problem.problem import Problem
 
 Rows = Sequence[Sequence[str]]
@@ -29,19 +30,26 @@ ROUNDING = 1e-4
 """Of a column's largest number: how far a saved one may have moved."""
 
 
-class _Reading(NamedTuple):
+class Reading(NamedTuple):
     entries: Entries
-    keys: Sequence[Hashable]
+    keys: Sequence[Hashable]  # [city]
+    is_by_name: bool = False
+    rows: Rows = ()  # [entry]
+    header: Sequence[str] = ()  # in lower case
 
     @property
     def known(self) -> int:
-        keys = set(self.keys)
-        return sum(key in keys for _, key in self.entries)
+        return len(set(self.keys).intersection(key for _, key in self.entries))
+
+    def column(self, name: str) -> list[str] | None:
+        """One of those that we add, which has a longer name beside one of the user's."""
+        places = [self.header.index(each) for each in (f"tour_{name}", name) if each in self.header]
+        return [_cell(row, places[0]) for row in self.rows] if places else None
 
 
 def read_saved_again(problem: Problem, path: Path, text: str) -> Longs:
-    best = _Reading([], range(problem.cities))
-    for reading in _readings(problem, path, text):
+    best = Reading([], range(problem.cities))
+    for reading in readings(problem, path, text):
         with contextlib.suppress(InputError):
             return match_visits(problem, path, _trimmed(reading), reading.keys)
         if reading.known > best.known or not best.entries:
@@ -49,7 +57,7 @@ def read_saved_again(problem: Problem, path: Path, text: str) -> Longs:
     return match_visits(problem, path, _trimmed(best) if best.known else best.entries, best.keys)
 
 
-def _trimmed(reading: _Reading) -> Entries:
+def _trimmed(reading: Reading) -> Entries:
     """Without titles and footers. An unknown row among the cities stays, and is a fault."""
     keys = set(reading.keys)
     known = [k for k, (_, key) in enumerate(reading.entries) if key in keys]
@@ -57,20 +65,44 @@ def _trimmed(reading: _Reading) -> Entries:
     return reading.entries[known[0] : known[-1] + 1] if is_whole else reading.entries
 
 
-def _readings(problem: Problem, path: Path, text: str) -> Iterator[_Reading]:
+def readings(problem: Problem, path: Path, text: str) -> Iterator[Reading]:
     header, ours = table_of(problem)
+    name = problem.source_rows.name_column if problem.source_rows else None
     for delimiter in (each for each in ",;\t| " if each in text or each == ","):
         try:
             table = read_cells(path, text, delimiter)
         except InputError:
             continue
-        body, places, is_headed = _columns(table, header or [], max(map(len, ours)))
+        body, places, theirs_above = _columns(table, header or [], max(map(len, ours)), name)
+        is_headed = bool(theirs_above)
         for columns in _identifying(problem, header or [], ours, list(places), is_headed):
             mine = [[_cell(row, k) for k in columns] for row in ours]
             theirs = [[_cell(row, places[k]) for k in columns] for row in body.rows]
             for point in ".,":
                 keys, found = _keys(mine, theirs, point)
-                yield _Reading(list(zip(body.lines, found, strict=True)), keys)
+                if problem.end_columns is not None and {*problem.end_columns} <= {*columns}:
+                    ends = [columns.index(k) for k in problem.end_columns]
+                    found = _either_way(
+                        keys,
+                        found,
+                        _keys(mine, [turned(r, ends) for r in theirs], point)[1],
+                        problem,
+                    )
+                entries: Entries = list(zip(body.lines, found, strict=True))
+                yield Reading(entries, keys, columns == [name], body.rows, theirs_above)
+
+
+def _either_way(
+    keys: list[Key], found: list[Key], backwards: list[Key], problem: Problem
+) -> list[Key]:
+    """A segment may be listed from its far end. Two may be the same but for their way."""
+    if problem.is_one_way:
+        return found
+    left, chosen = Counter(keys), []
+    for key, other in zip(found, backwards, strict=True):
+        chosen.append(other if left[other] > 0 >= left[key] else key)
+        left[chosen[-1]] -= 1
+    return chosen
 
 
 def _cell(row: Sequence[str], k: int) -> str:
@@ -78,8 +110,10 @@ def _cell(row: Sequence[str], k: int) -> str:
     return " ".join(text.split()).removeprefix("'")
 
 
-def _columns(table: Cells, header: list[str], width: int) -> tuple[Cells, dict[int, int], bool]:
-    """The rows below any header, and where each of our columns is among them."""
+def _columns(
+    table: Cells, header: list[str], width: int, name: int | None
+) -> tuple[Cells, dict[int, int], list[str]]:
+    """The rows below any header, where each of our columns is among them, and that header."""
     wanted = [_cell(header, k).casefold() for k in range(len(header))]
     for top, row in enumerate(table.rows[:SAMPLE]):
         theirs = [_cell(row, k).casefold() for k in range(len(row))]
@@ -88,9 +122,9 @@ def _columns(table: Cells, header: list[str], width: int) -> tuple[Cells, dict[i
             for k, w in enumerate(wanted)
             if w and theirs.count(w) == wanted.count(w) == 1
         }
-        if 2 * len(places) > len(wanted):
-            return table.only(slice(top + 1, None)), places, True
-    return table, {k: k for k in range(width)}, False
+        if 2 * len(places) > len(wanted) or name in places:
+            return table.only(slice(top + 1, None)), places, theirs
+    return table, {k: k for k in range(width)}, []
 
 
 def _identifying(

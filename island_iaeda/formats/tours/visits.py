@@ -14,6 +14,11 @@ Entries = list[tuple[int, Hashable]]
 """Each visit's line in the file, and what stands there."""
 
 
+def shown(key: Hashable) -> str:
+    cells = key if isinstance(key, tuple) else (key,)
+    return ",".join(f"{c:.15g}" if isinstance(c, float) else str(c) for c in cells).rstrip(",")
+
+
 def match_visits(problem: Problem, path: Path, entries: Entries, keys: Sequence[Hashable]) -> Longs:
     """Cities may share a key. A last entry may repeat the first, to close the tour."""
     may_revisit = problem.roads is not None
@@ -29,8 +34,7 @@ def match_visits(problem: Problem, path: Path, entries: Entries, keys: Sequence[
             visited[key] = unvisited[key].pop()
         elif not (may_revisit and key in visited):
             cause = "is visited twice" if key in unvisited else f"is not a city of {problem.name}"
-            shown = ",".join(map(str, key)).rstrip(",") if isinstance(key, tuple) else str(key)
-            raise fault(path, line, f"{quote(shown)} {cause}")
+            raise fault(path, line, f"{quote(shown(key))} {cause}")
         tour.append(visited[key])
     if missing := [city for cities in unvisited.values() for city in cities]:
         first, count = problem.label(min(missing)), problem.cities - len(missing)

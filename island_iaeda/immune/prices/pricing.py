@@ -14,10 +14,10 @@ from island_iaeda.exact.ascent import Ascent
 from island_iaeda.exact.branching import MOST_NODES
 from island_iaeda.exact.one_tree import AllPairs, in_units_of_price
 from island_iaeda.immune.prices.alpha import alpha_nearest
-from island_iaeda.immune.prices.assignment import assign
 from island_iaeda.immune.prices.sparse_assignment import Arcs, assign_arcs
 from island_iaeda.jit.random import new_random
 from island_iaeda.jit.simd import ROW
+from island_iaeda.problem.assignment import assign
 from island_iaeda.problem.candidates import (
     CANDIDATES,
     listed_edges,

@@ -10,8 +10,8 @@ import numpy as np
 
 from island_iaeda.arrays import NONE, Ints, LongRows, Longs, ints
 from island_iaeda.deadline import Deadline
-from island_iaeda.immune.prices.assignment import Assignment
 from island_iaeda.jit import inline, kernel
+from island_iaeda.problem.assignment import Assignment
 
 _FAR = 2**61
 ROWS_A_CALL = 20

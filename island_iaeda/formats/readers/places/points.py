@@ -8,9 +8,9 @@ import numpy as np
 
 from island_iaeda.errors import InputError
 from island_iaeda.formats.contents import MOST_CELLS, Fault, Points
-from island_iaeda.formats.demands import refuse_demands
 from island_iaeda.formats.readers.tables.cells import as_cell
 from island_iaeda.formats.readers.tables.headings import columns_for
+from island_iaeda.formats.readers.tables.rule_columns import rule_columns
 from island_iaeda.formats.text import name_of, quote
 from island_iaeda.options.table import OF_COSTS, OF_TABLES, ReadOptions
 from island_iaeda.problem.metrics import REAL_METRICS
@@ -52,8 +52,15 @@ def as_points(
     named = columns_for("name", headings)
     text = as_csv([[*headings, *axes], *rows]).encode(errors="replace").decode()
     source_rows = SourceRows(text, ",", True, named[0] if named else None)
-    refuse_demands(path, dict(zip(headings, zip(*rows, strict=True), strict=False)), options)
-    found = Points(name_of(path), points, REAL_METRICS[metric], fault, source_rows=source_rows)
+    rules = rule_columns(path, headings, [], lambda k: (row[k] for row in rows), options)
+    found = Points(
+        name_of(path),
+        points,
+        REAL_METRICS[metric],
+        fault,
+        source_rows=source_rows,
+        rule_columns=rules,
+    )
     return found.noting(kind)
 
 

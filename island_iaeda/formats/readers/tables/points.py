@@ -11,6 +11,7 @@ from island_iaeda.formats.readers.tables.cells import SAMPLE, Cells, Row
 from island_iaeda.formats.readers.tables.coordinates import read_coordinates, titles
 from island_iaeda.formats.readers.tables.headings import columns_for, coordinate_columns
 from island_iaeda.formats.readers.tables.numerals import is_number, read_ids
+from island_iaeda.formats.readers.tables.rule_columns import ALWAYS_BINDING, rule_columns
 from island_iaeda.formats.readers.tables.values import (
     TOTAL,
     count_values,
@@ -28,11 +29,11 @@ def read_point_table(name: str, table: Cells, options: ReadOptions) -> Points:
     above = table.only(slice(len(table.rows) - len(body.rows) - bool(header)))
     chosen = [find_column(table, header, each) for each in wanted]
     columns, named = _choose(header, body, chosen, options)
-    body = _without_comments(body, columns)
+    body = without_comments(body, columns)
     check_widths(body, header)
-    body.refuse_demands(header, columns, options)
+    rules = rule_columns(body.path, header, columns, body.column, options)
     points, axes, metric, unit = read_coordinates(body, header, columns, named, options)
-    names, ids = _name_column(body, header, axes), _ids(body, header, axes)
+    names, ids = name_column(body, header, axes, rules), id_column(body, header, axes)
     _doubt_titles(above, body, axes, None if header else names, options)
     _doubt_totals(body, points, names, options)
     if not (named or chosen or options.metric) and _may_be_edges(points):
@@ -40,18 +41,23 @@ def read_point_table(name: str, table: Cells, options: ReadOptions) -> Points:
             f"{table.path}: may list edges or points. For edges, pass --undirected or --directed. "
             "For points, pass --metric euclidean."
         )
-    delimiter = ";" if table.delimiter == ";" else ","
-    text = as_csv([header, *body.rows] if header else body.rows, delimiter)
     return Points(
         name,
         points,
         metric,
         lambda city, axis, cause: body.fault(city, cause, axes[axis]),
         ids=ids,
-        source_rows=SourceRows(text, delimiter, bool(header), names),
+        source_rows=as_source_rows(header, body, names),
+        rule_columns=rules,
         notes=(titles(header, axes),),
         unit=unit,
     )
+
+
+def as_source_rows(header: list[str], body: Cells, names: int | None) -> SourceRows:
+    delimiter = ";" if body.delimiter == ";" else ","
+    text = as_csv([header, *body.rows] if header else body.rows, delimiter)
+    return SourceRows(text, delimiter, bool(header), names)
 
 
 def _choose(
@@ -84,8 +90,10 @@ def wanted_columns(options: ReadOptions) -> list[str | int]:
         return []
     given = options.columns.split(",") if isinstance(options.columns, str) else options.columns
     wanted = [each.strip() if isinstance(each, str) else each for each in given]
-    if len(wanted) not in (1, 2, 3) or len(set(wanted)) < len(wanted):
-        raise InputError(f"--columns takes 2 or 3 different columns, not {options.columns!r}")
+    if len(wanted) not in (1, 2, 3, 4) or len(set(wanted)) < len(wanted):
+        raise InputError(
+            f"--columns takes 2 or 3 different columns, or 4 of segments, not {options.columns!r}"
+        )
     return [
         int(c) - 1 if isinstance(c, str) and c.isdecimal() and len(c) < 19 else c for c in wanted
     ]
@@ -207,7 +215,7 @@ def _is_remark(row: Row) -> bool:
     return row[0][:1] == "#" and not is_missing(row[0])
 
 
-def _without_comments(body: Cells, columns: list[int]) -> Cells:
+def without_comments(body: Cells, columns: list[int]) -> Cells:
     """A row that starts with # is a comment, unless it has the cells of a stop, such as #12."""
 
     def is_a_stop(row: Row) -> bool:
@@ -268,12 +276,18 @@ def _doubt_totals(body: Cells, points: Floats, names: int | None, options: ReadO
             options.doubt(body.fault(k, "is a total of other rows, and no city. Remove it."))
 
 
-def _name_column(body: Cells, header: list[str], coordinates: list[int]) -> int | None:
+def name_column(
+    body: Cells, header: list[str], coordinates: list[int], rules: dict[str, list[int]]
+) -> int | None:
     texts = (k for k in range(len(body.rows[0])) if body.rows[0][k] and not _holds_numbers(body, k))
-    return next((k for k in (*columns_for("name", header), *texts) if k not in coordinates), None)
+    taken = {
+        *coordinates,
+        *(k for role in (*ALWAYS_BINDING, "service") for k in rules.get(role, [])),
+    }
+    return next((k for k in (*columns_for("name", header), *texts) if k not in taken), None)
 
 
-def _ids(body: Cells, header: list[str], coordinates: list[int]) -> Longs | None:
+def id_column(body: Cells, header: list[str], coordinates: list[int]) -> Longs | None:
     """From a column of distinct whole numbers that is called an id, or that counts the rows."""
     called = columns_for("id", header)
     column = called[0] if called else 0

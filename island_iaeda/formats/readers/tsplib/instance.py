@@ -12,6 +12,7 @@ from island_iaeda.errors import InputError, suggestion
 from island_iaeda.formats import demands, gaps
 from island_iaeda.formats.contents import Edges, Found, Matrix, Points, check_size
 from island_iaeda.formats.degrees import fit_the_globe
+from island_iaeda.formats.readers.tsplib import rules
 from island_iaeda.formats.readers.tsplib.edge_data import listed_edges
 from island_iaeda.formats.readers.tsplib.sections import Document, Section, parse
 from island_iaeda.formats.text import fault, quote
@@ -43,12 +44,13 @@ _SECTIONS = {
     "FIXED_EDGES_SECTION",
     "DISPLAY_DATA_SECTION",
     "EDGE_DATA_SECTION",
+    *rules.SECTIONS,
 }
 _HARMLESS = re.compile(
     r"NAME|DIMENSION|TYPE|(?:EDGE|NODE|DISPLAY)_.*|.*(?:BEST|OPTIM|COMMENT|AUTHOR|DATE|SOURCE).*"
     r"|CREAT.*|DESCRIPTION|NOTES?|REMARKS?|UNITS?|VERSION|LICEN[CS]E|SEED"
 )
-"""Any other header, such as SALESMEN or CAPACITY, may change the problem."""
+"""Any other header, such as RISK_THRESHOLD, may change the problem."""
 
 
 def is_tsplib(text: str) -> bool:
@@ -60,16 +62,16 @@ def read_tsplib(path: Path, text: str, options: ReadOptions) -> Found:
     options.refuse("a TSPLIB file", *OF_TABLES, "matrix", "directed", "weight")
     document = parse(path, text)
     is_typed = "TYPE" in document.headers and not options.ignores("TYPE")
-    kind = _choice(document, "TYPE", ["TSP", "ATSP", "HCP"]) if is_typed else None
+    kind = _choice(document, "TYPE", ["TSP", "ATSP", "HCP", *rules.KINDS]) if is_typed else None
     for name, section in document.sections.items():
         if name not in _SECTIONS and not options.ignores(name):
             advice = suggestion(name, _SECTIONS) or f" To pass it over, pass --ignore {name}."
             raise fault(path, section.line, f"{name} is not supported.{advice}")
     others = [key for key in document.headers if not _HARMLESS.fullmatch(key)]
-    are_one = [
-        k for k in ("SALESMEN", "VEHICLES") if k in others and document.header(k).word == "1"
-    ]
-    demands.refuse(path, [key for key in others if key not in are_one], options)
+    demands.refuse(path, [key for key in others if key not in rules.HEADERS], options)
+    rules.require_parts(document, kind)
+    for name in filter(options.ignores, (*rules.HEADERS, *rules.SECTIONS)):
+        (document.sections if name in rules.SECTIONS else document.headers).pop(name, None)
     has_weights = kind != "HCP" or "EDGE_WEIGHT_TYPE" in document.headers
     metric = Metric[
         _choice(document, "EDGE_WEIGHT_TYPE", TSPLIB_METRICS) if has_weights else "EXPLICIT"
@@ -85,12 +87,13 @@ def read_tsplib(path: Path, text: str, options: ReadOptions) -> Found:
     if not has_weights:
         found = _listed(name, document, cities, None, directed=False)
     elif metric is Metric.EXPLICIT:
-        found = _matrix(name, document, cities, options)
+        found = _matrix(name, document, cities, kind == "SOP", options)
     else:
         found = _coordinates(name, document, cities, metric, options)
         _doubt_metric(path, found.numbers, found.metric, options)
     if "EDGE_DATA_SECTION" in document.sections and not isinstance(found, Edges):
         found = _listed(name, document, cities, found, directed=kind == "ATSP")
+    found = rules.with_rules(found, document, kind, cities)
     fixed = document.sections.get("FIXED_EDGES_SECTION")
     return _with_fixed_edges(found, cities, fixed) if fixed else found
 
@@ -195,13 +198,17 @@ def _points(section: Section, cities: int, width: int) -> tuple[Floats, Longs]:
     return rows[:, 1:].copy(), ids
 
 
-def _matrix(name: str, document: Document, cities: int, options: ReadOptions) -> Matrix:
+def _matrix(
+    name: str, document: Document, cities: int, is_ordered: bool, options: ReadOptions
+) -> Matrix:
     options.refuse("a matrix", "metric")
     layout = _choice(document, "EDGE_WEIGHT_FORMAT", ["FULL_MATRIX", *_TRIANGLES])
     section = document.section("EDGE_WEIGHT_SECTION")
     full = layout == "FULL_MATRIX"
     upper, diagonal = _TRIANGLES.get(layout, (True, True))
     wanted = cities**2 if full else cities * (cities + (1 if diagonal else -1)) // 2
+    if is_ordered and len(section.numbers) == wanted + 1 and section.numbers[0] == cities:
+        section.numbers = section.numbers[1:]  # An SOP repeats its dimension here.
     _require_size(
         section, f"{layout} of DIMENSION {cities} has {wanted} weights", wanted, "weights", 1
     )
@@ -217,10 +224,13 @@ def _matrix(name: str, document: Document, cities: int, options: ReadOptions) ->
             )
             matrix[row, columns] = matrix[columns, row] = weights
             taken += len(listed)
-    gaps.settle(document.path, matrix, options, zeros=False)  # published ones have many
-    return Matrix(
+    found = Matrix(
         name, matrix, lambda a, b, why: section.fault(0, f"from {a + 1} to {b + 1}, {why}")
     )
+    if is_ordered:
+        return rules.as_ordered(found)
+    gaps.settle(document.path, matrix, options, zeros=False)  # published ones have many
+    return found
 
 
 def _with_fixed_edges(found: Found, cities: int, section: Section) -> Found:

@@ -1,0 +1,1 @@
+"""Compiled: routes as linked lists, and the moves that change them."""
