@@ -21,7 +21,7 @@ class TimeSpent(NamedTuple):
 
 
 class RouteReport(NamedTuple):
-    """One vehicle's day. Times are in the unit of the windows: minutes, if those are clock times."""
+    """One vehicle's day. Times are in the unit of the windows: minutes, for clock times."""
 
     length: float
     load: float | None  # None if the stops have no demand

@@ -1,4 +1,4 @@
-"""Routes with rules, beside PyVRP, HGS and LKH-3. All are whole processes, checked from their files.
+"""Routes with rules, beside PyVRP, HGS and LKH-3. Each is a whole process, checked by its file.
 
 The instances are in a folder `routing` in or above that of the tours, with `best-known.csv`.
 """

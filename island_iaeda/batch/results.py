@@ -211,7 +211,7 @@ def _write_archive(file: IO[bytes], listed: Iterable[Listed]) -> None:
 
 
 def _write_stack(file: IO[bytes], listed: Iterable[Listed]) -> None:
-    """A row for each instance, filled up with NONE. The header needs their number and width first."""
+    """A row for each instance, filled up with NONE. The header needs their shape first."""
     count = width = 0
     with tempfile.TemporaryFile() as rows:
         for each in filter(lambda each: each.cities, listed):

@@ -181,7 +181,7 @@ class Solver:
             problem, given = self._read(item.entry, observer)
             job, checkpoint = self._bare_job, self._checkpoint(item.key, problem.cities)
             outcome = run_task(problem, job, checkpoint, observer, self._stop_flag)
-            if outcome and _may_be_reversed(problem):
+            if outcome and self._folder and _may_be_reversed(problem):
                 outcome = dataclasses.replace(outcome, tour=_one_way_round(problem, outcome.tour))
         except (InputError, IslandError) as error:
             outcome = error.with_traceback(None)

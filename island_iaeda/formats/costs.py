@@ -32,7 +32,7 @@ def with_costs(
         nowhere = np.zeros((stops.cities, 2))
         facts = {each.name: getattr(stops, each.name) for each in dataclasses.fields(stops)}
         del facts["cities"]
-        points = Points(numbers=nowhere, metric=Metric.EUCLIDEAN, fault=InputError, **facts)
+        points = Points(numbers=nowhere, metric=Metric.EUCLIDEAN, fault=_fault, **facts)
         problem, places = build(points, options), {}
     rows, how = _rows_of(problem, stops.ids is not None, costs, matrix)
     return dataclasses.replace(
@@ -44,6 +44,10 @@ def with_costs(
         reading="; ".join([*stops.notes, f"costs from {matrix.name}, {how}", matrix.reading]),
         **places,
     )
+
+
+def _fault(_city: int, _axis: int, cause: str) -> InputError:
+    return InputError(cause)
 
 
 def _rows_of(

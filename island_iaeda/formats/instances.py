@@ -127,7 +127,9 @@ def _with_costs(stops: Any, costs: Any, options: ReadOptions) -> tuple[Found, Pr
     for_costs = ReadOptions(matrix=True, **{name: getattr(options, name) for name in shared})
     for_stops = dataclasses.replace(
         options,
-        **dict.fromkeys(["matrix", "directed", "weight"]),
+        matrix=None,
+        directed=None,
+        weight=None,
         no_edge=(),
         sheet=None if for_costs.sheet else options.sheet,
         has_costs=True,

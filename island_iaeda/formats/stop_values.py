@@ -60,6 +60,11 @@ class Column:
     def is_of_words(self) -> bool:
         return not any(is_number(cell) or minutes_in(cell) is not None for cell in self.cells)
 
+    def finite(self, values: Floats) -> Floats:
+        for city in np.flatnonzero(values > 1e100)[:1]:
+            raise self.fault(city, f"{values[city]:g} is too large")
+        return values
+
     def amounts(self) -> Floats:
         """Numbers of 0 or more, all in one unit or none. A blank is NaN."""
         filled = [city for city, cell in enumerate(self.cells) if cell]
@@ -120,7 +125,7 @@ class Column:
                 raise self.fault(city, str(error)) from None
 
     def _stops_in(self, cell: str) -> list[int]:
-        faults = []
+        faults: list[InputError] = []
         for separator in _SEPARATORS:
             parts = re.split(separator, cell.strip("[]") if faults else cell)
             parts = [part.strip(" '\"") if faults else part for part in parts]

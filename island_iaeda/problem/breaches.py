@@ -38,7 +38,7 @@ def _of_the_visits(problem: Problem, walk: Array) -> Iterator[str]:
             yield f"route {number} does not end on reaching {problem.label(end)}"
     visits = np.bincount(walk, minlength=problem.cities)
     visits[[city for city in (depot, end) if city is not None]] = 1
-    for city in np.flatnonzero(visits > 1):
+    for city in np.flatnonzero(visits > 1).tolist():
         yield f"{problem.label(city)} is visited twice"
     missing = left_out(problem, walk)
     if rules.budget is not None and rules.prizes is not None:
@@ -77,8 +77,9 @@ def _of_a_route(problem: Problem, visits: list[Visit], name: str) -> Iterator[st
             f"{name}, with {_stops_of(problem, visits)}, carries {report.load:.10g}, "
             f"over the capacity of {rules.capacity:.10g}"
         )
-    for visit in visits if rules.closes is not None else ():
-        if exceeds(visit.arrival, closes := rules.closes[visit.city]):
+    for visit in visits:
+        closes = math.inf if rules.closes is None else rules.closes[visit.city]
+        if exceeds(visit.arrival, closes):
             yield (
                 f"{name} reaches {problem.label(visit.city)} at {rules.time(visit.arrival)}, "
                 f"after its window closes at {rules.time(closes)}"

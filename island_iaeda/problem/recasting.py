@@ -57,7 +57,7 @@ class Recast(Canonical):
         if self._parts == 2:
             self._offset = math.fsum(edge_lengths(asked.metric, entries, fixed))
         rows = np.arange(len(self._owners))
-        if self._has_copy and groups is not None:
+        if self._has_copy and groups is not None and start is not None:
             fixed = np.concatenate([fixed, [[len(rows), start]]])
             rows, groups = np.append(rows, start), np.append(groups, groups.max() + 1)
         plain = Problem(asked.name, asked.metric, entries, rows, fixed, asked.open, start, end)
@@ -72,6 +72,7 @@ class Recast(Canonical):
         asked = self._asked
         if self._parts == 1:
             return asked.numbers, asked.numbers if asked.far_ends is None else asked.far_ends
+        assert asked.far_ends is not None
         ends = np.column_stack([asked.numbers, asked.far_ends]).reshape(-1, 2)
         return ends, ends
 

@@ -27,7 +27,9 @@ def draw_timeline(axes: "Axes", problem: Problem, walk: Array) -> None:
     cities, sizes = cities.astype(int), list(map(len, routes))
     rows, vehicles = np.arange(len(cities)), np.arange(len(routes)).repeat(sizes)
     service = np.zeros(len(rows)) if rules.service is None else rules.service[cities]
-    service[(np.diff(vehicles, append=-1) != 0) & np.isin(cities, [problem.depot, problem.end])] = 0
+    service[
+        (np.diff(vehicles, append=-1) != 0) & ((cities == problem.depot) | (cities == problem.end))
+    ] = 0
     begins, ends = arrivals + waits, arrivals + waits + service
     margin = np.ptp([arrivals, ends]) / 20 or 1
     first, last, width = arrivals.min() - margin, ends.max() + margin, min(8, 400 / len(rows))

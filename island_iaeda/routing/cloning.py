@@ -14,15 +14,14 @@ from island_iaeda.jit.random import Random, numpy_generator
 from island_iaeda.routing.antibody import Antibody, tidied
 from island_iaeda.routing.editing import graft, routes_through
 from island_iaeda.routing.model import RouteModel
-from island_iaeda.routing.neighbours import lengths_to
+from island_iaeda.routing.neighbours import lengths_between
 from island_iaeda.routing.operators.savings import savings_row
+from island_iaeda.routing.planning import Plan
 from island_iaeda.routing.reordering import reordered
 from island_iaeda.routing.temper import LOADS, ORDER, STRICT
 from island_iaeda.routing.workshop import Clone, Workshop
 
-FEWEST_STEPS, MOST_FRESH = 1000, 8
-"""A new antibody gets at least so many steps a stop, and an island cools at most so many."""
-SAVINGS_STOPS, FORGETTING_STEPS = 2000, 20_000
+SAVINGS_STOPS, FORGETTING_STEPS = 2000, 700
 """A larger fleet starts from savings. With fewer steps a stop, it starts cooler, to keep them."""
 SMALLEST_REGION, LARGEST_REGION = 40, 400
 PULL = 4
@@ -40,34 +39,23 @@ class Reheating(NamedTuple):
 ALONE, AFTER_A_GRAFT, AFTER_A_BEAM = Reheating(0.5, 500), Reheating(0.15, 150), Reheating(0.1, 15)
 
 
+def fresh_clone(workshop: Workshop, seconds: float, plan: Plan, random: Random) -> Clone:
+    terms, size, kind = workshop.fleet.terms, workshop.size, workshop.temper.kind
+    row, heat, weights = workshop.empty_row(), 1.0, workshop.temper.first_weights()
+    has_only_loads = kind is LOADS and not (terms.is_timed or terms.has_order)
+    if has_only_loads and terms.is_symmetric and size > SAVINGS_STOPS:
+        places = workshop.fleet.nodes["place"]
+        homeward = lengths_between(workshop.form.searched, places[:size], places[size : size + 1])
+        row = tidied(savings_row(workshop.fleet, homeward), size, len(row))
+        heat = min(plan.seconds * 1e6 / kind.microseconds / size / FORGETTING_STEPS, 1) ** 0.5
+    start = workshop.complete(row, STRICT * weights, random, numpy_generator(random).random())
+    return Clone(start.row, start, np.arange(size, dtype=np.int32), weights, heat, seconds)
+
+
 class Cloning:
     def __init__(self, workshop: Workshop, model: RouteModel, sampling: float, random: Random):
         self._workshop, self._model = workshop, model
         self._sampling, self._random = sampling, random
-
-    def fresh(self, seconds_left: float, seconds: float, steps_a_second: float) -> Clone:
-        """One of the new antibodies that share the seconds left, of so many in all."""
-        workshop, size = self._workshop, self._workshop.size
-        steps = (FEWEST_STEPS + workshop.temper.kind.restart * size) * size
-        own = seconds_left / max(
-            round(seconds_left / max(steps / steps_a_second, seconds / MOST_FRESH)), 1
-        )
-        row, heat, weights = workshop.empty_row(), 1.0, workshop.temper.first_weights()
-        if self._suits_savings():
-            places = workshop.fleet.nodes["place"][: size + 1].astype(np.int64)
-            homeward = lengths_to(workshop.form.searched, places, np.full((size, 1), size))[:, 0]
-            row = tidied(savings_row(workshop.fleet, homeward), size, len(row))
-            heat = min(own * steps_a_second / size / FORGETTING_STEPS, 1) ** 0.5
-        optional = numpy_generator(self._random).random()
-        start = workshop.complete(row, STRICT * weights, self._random, optional)
-        return Clone(start.row, start, np.arange(size, dtype=np.int32), weights, heat, own)
-
-    def _suits_savings(self) -> bool:
-        terms = self._workshop.fleet.terms
-        has_only_loads = self._workshop.temper.kind is LOADS and not (
-            terms.is_timed or terms.has_order
-        )
-        return bool(has_only_loads and terms.is_symmetric and terms.stops > SAVINGS_STOPS)
 
     def of_a_region(
         self, antibodies: list[Antibody], share_left: float, weights: Floats, steps_a_second: float

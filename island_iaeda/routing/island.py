@@ -1,17 +1,21 @@
-"""One island of routes: a population, and the clone that it is cooling."""
+"""One island of routes, and what it trades with the others.
+
+Usually each island matures its own population, and a generation ends in migration and the
+allreduce. If the time is too short for one island to cool an antibody well, all cool the first one
+together, each a sector of its routes, and a generation ends by joining those.
+"""
 
 import numpy as np
 
-from island_iaeda import deadline
 from island_iaeda.algorithm import Activity, Brief, Exchange, State
 from island_iaeda.arrays import Counts, Ints, Longs
 from island_iaeda.jit.random import new_random, numpy_generator
-from island_iaeda.routing.antibody import Antibody
-from island_iaeda.routing.cloning import Cloning
+from island_iaeda.routing.antibody import Antibody, tidied
 from island_iaeda.routing.form import INFEASIBLE
+from island_iaeda.routing.maturing import MOMENT, Maturing
 from island_iaeda.routing.model import RouteModel
-from island_iaeda.routing.planning import PATIENCE, SECONDS_A_STOP, plan_run
-from island_iaeda.routing.population import Population
+from island_iaeda.routing.planning import PATIENCE
+from island_iaeda.routing.sectors import can_be_divided, sector_of
 from island_iaeda.routing.temper import STRICT
 from island_iaeda.routing.workshop import Clone, Workshop
 
@@ -21,12 +25,7 @@ KERNELS = (
 )
 ANTIBODIES, MIGRANTS = 8, 2
 """An island's usual capacity, and how many it sends: its best, and others at random."""
-SLICE = 0.05
-"""The most seconds of one call of the kernel, so that a wrong guess of its speed costs little."""
-SELECTION = 0.002
-"""Nominal seconds, to select an antibody and clone the next."""
-SHORTEST_FRESH = 0.02
-"""Of the run. Less is too little for another new antibody."""
+BILLION = 10**9
 
 
 class RoutingIsland:
@@ -34,94 +33,82 @@ class RoutingIsland:
     kernels = KERNELS
 
     def __init__(self, brief: Brief, number: int, first: "RoutingIsland | None") -> None:
-        self._settings, self._budget, self._number = brief.settings, brief.budget, number
+        settings, self._islands, self._number = brief.settings, brief.budget.islands, number
+        self._settings, self._random = settings, new_random(settings.seed, number)
         self._workshop: Workshop = first._workshop if first else Workshop(brief.space)
         self._model: RouteModel = (
             first._model if first else RouteModel(brief.space.layout.neighbours)
         )
-        self._random, self._speed = (
-            new_random(brief.settings.seed, number),
-            self._workshop.temper.steps_a_second,
-        )
-        self._plan = plan_run(self._workshop.size, self._speed, brief.budget, brief.merges)
-        self._cloning = Cloning(self._workshop, self._model, brief.settings.sampling, self._random)
-        wanted = brief.settings.population
-        self._capacity = ANTIBODIES if wanted is None else wanted // brief.budget.islands
-        self._population = Population(self._workshop, self._capacity)
-        self.population = self._capacity * brief.budget.islands
-        self.generation, self.finished = 0, False
-        self._spent, self._fresh_share = (
-            0.0,
-            0 if brief.merges else self._workshop.temper.kind.fresh_share,
-        )
+        self._capacity = settings.population // self._islands if settings.population else ANTIBODIES
+        self._work = Maturing(brief, self._workshop, self._model, self._capacity, self._random)
+        self.population, self.generation, self.finished = self._capacity * self._islands, 0, False
+        self._is_shared, self._next_progress = False, 0.0  # of a clone that all islands cool
+        self._sector = self._workshop.empty_row()
         if not brief.resumes:
-            self._clone = self._fresh_clone()
+            self._start()
 
-    def _seconds_left(self) -> float:
-        """A run that has outlasted its plan always has a few steps ahead of it."""
-        left = self._plan.seconds - self._spent
-        real = self._budget.deadline.seconds_left() / self._budget.islands_per_rank
-        return max(min(left if left > 1e-9 else 10 * self._plan.step, real - 0.01), 1e-3)
-
-    def _fresh_seconds_left(self) -> float:
-        return self._seconds_left() - (1 - self._fresh_share) * self._plan.seconds
-
-    def _fresh_clone(self) -> Clone:
-        left = max(self._fresh_seconds_left(), self._seconds_left() * self._fresh_share / 2, 1e-3)
-        return self._cloning.fresh(left, self._fresh_share * self._plan.seconds, self._speed)
+    def _start(self) -> None:
+        work = self._work
+        if work.plan.is_hurried and self._islands > 1 and not self._settings.keeps_islands_apart:
+            work.start_afresh(new_random(self._settings.seed))
+            self._is_shared = can_be_divided(self._workshop, work.clone.champion, self._islands)
+        if not self._is_shared:
+            work.start_afresh(self._random)
 
     def evolve(self) -> Exchange:
-        """A generation is a fixed time of hypermutation, on as many clones as fit into it."""
-        end = self._spent + min(self._plan.step, self._seconds_left())
-        while self._spent < end - 1e-4:
-            began, clone = deadline.now(), self._clone
-            clone.seconds_left = min(clone.seconds_left, self._seconds_left())
-            longest = max(SLICE, SECONDS_A_STOP * self._workshop.size / 2)
-            seconds = min(end - self._spent, clone.seconds_left, longest)
-            share, steps = seconds / clone.seconds_left, int(seconds * self._speed) + 1
-            progress = clone.progress + share * (1 - clone.progress)
-            self._workshop.hypermutate(clone, steps, progress, self._random)
-            if self._plan.is_timed:
-                seconds = deadline.now() - began
-                self._speed += min(seconds / SLICE, 1) / 2 * (steps / seconds - self._speed)
-            self._spent, clone.seconds_left = self._spent + seconds, clone.seconds_left - seconds
-            if share == 1:
-                self._select(clone)
-            else:
-                clone.seconds_left = max(clone.seconds_left, 1e-3)
         self.generation += 1
-        return Exchange.MIGRANTS_AND_COUNTS
+        if not self._is_shared:
+            self._work.work()
+            return Exchange.MIGRANTS_AND_COUNTS
+        shared = np.random.default_rng([self._settings.seed, self.generation])
+        whole = Antibody(self._work.clone.row, self._work.clone.champion.merit)
+        row = sector_of(self._workshop, whole, self._number, self._islands, shared)
+        self._sector = self._work.cool_sector(row, self._next_progress)
+        return Exchange.ELITES
 
-    def _select(self, clone: Clone) -> None:
-        """The cooled clone may be better than its champion in some of its routes."""
-        began, population, seconds = deadline.now(), self._population, self._plan.seconds
-        population.offer(clone.champion)
-        population.offer(self._workshop.measure(clone.row))
-        if self._fresh_seconds_left() > SHORTEST_FRESH * seconds:
-            self._clone = self._fresh_clone()
-        else:
-            share_left = min(self._seconds_left() / ((1 - self._fresh_share) * seconds), 1)
-            self._clone = self._cloning.of_a_region(
-                population.antibodies, share_left, clone.weights, self._speed
-            )
-        self._spent += deadline.now() - began if self._plan.is_timed else SELECTION
+    def elite(self) -> Ints:
+        return self._sector
 
-    def report(self) -> tuple[int, int]:
-        return int(self._spent >= self._plan.seconds - 1e-3), int(self.best_length < INFEASIBLE)
+    def merge_elite(self, tour: Ints) -> None:
+        self._sector = tidied(np.append(self._sector, tour), self._workshop.size, len(tour))
+
+    def accept_elite(self, tour: Ints) -> None:
+        joined, clone = self._completed(tour), self._work.clone
+        clone.row, clone.champion = joined.row, min(clone.champion, joined, key=lambda a: a.merit)
+        if clone.progress == 1:
+            self._is_shared = False
+            self._work.select()
+
+    def _completed(self, row: Ints) -> Antibody:
+        """Stops that it lacks are inserted, in the same way on every island."""
+        weights = STRICT * self._workshop.temper.first_weights()
+        return self._workshop.complete(row, weights, new_random(self._settings.seed))
+
+    def report(self) -> tuple[int, int, int]:
+        """Whether it has done its work, whether it is feasible, and how far a step should cool."""
+        work, progress = self._work, self._work.clone.progress
+        share = work.plan.step / max(work.fresh_seconds_left(), work.plan.step)
+        goal = round(BILLION * (progress + share * (1 - progress)))
+        return (
+            int(work.spent >= work.plan.seconds - MOMENT),
+            int(self.best_length < INFEASIBLE),
+            goal,
+        )
 
     def plan_step(self, reports: Longs, seconds: float) -> None:
-        has_worked, is_feasible = reports[:, 0].all(), reports[:, 1].any()
-        is_hopeless = (
-            not self._plan.is_timed and self.generation >= PATIENCE * self._plan.generations
+        (has_worked, is_feasible, goals), plan = reports.T, self._work.plan
+        is_hopeless = not plan.is_timed and self.generation >= PATIENCE * plan.generations
+        self.finished = plan.is_open and bool(
+            (has_worked.all() and is_feasible.any()) or is_hopeless
         )
-        self.finished = self._plan.is_open and bool((has_worked and is_feasible) or is_hopeless)
+        self._next_progress = goals.max() / BILLION
 
     def _antibodies(self) -> list[Antibody]:
         """Until the first has cooled, its champion stands for the population."""
-        return self._population.antibodies or [self._clone.champion]
+        return self._work.population.antibodies or [self._work.clone.champion]
 
     def _best(self) -> Antibody:
-        return min(self._antibodies()[0], self._clone.champion, key=lambda each: each.merit)
+        return min(self._antibodies()[0], self._work.clone.champion, key=lambda each: each.merit)
 
     @property
     def best_length(self) -> int:
@@ -136,8 +123,8 @@ class RoutingIsland:
 
     def activity(self) -> Activity:
         costs = [self._workshop.form.cost_of(each.merit) for each in self._antibodies()]
-        is_fresh = self._fresh_seconds_left() > 0
-        phase = f"cooling {self._clone.progress:.0%}" if is_fresh else "editing regions"
+        is_fresh = self._work.fresh_seconds_left() > 0
+        phase = f"cooling {self._work.clone.progress:.0%}" if is_fresh else "editing regions"
         return Activity(phase, sum(costs) / len(costs) if max(costs) < INFEASIBLE else None)
 
     def diversity(self) -> float:
@@ -145,25 +132,24 @@ class RoutingIsland:
         return float(np.mean([best.distance(each) for each in others] or 0))
 
     def adopt(self, tours: Ints) -> None:
-        """Stops that they lack are inserted, in an order that is the same every time."""
         for row in tours:
-            weights, random = self._workshop.temper.first_weights(), new_random(self._settings.seed)
-            self._population.offer(self._workshop.complete(row, STRICT * weights, random))
+            self._work.population.offer(self._completed(row))
 
     def emigrants(self) -> Ints:
         """An island that has yet to cool an antibody sends empty rows."""
         count = MIGRANTS if self._settings.migrants is None else self._settings.migrants
         rows = np.tile(self._workshop.empty_row(), (min(count, self._capacity), 1))
-        if antibodies := self._population.antibodies:
+        if antibodies := self._work.population.antibodies:
             others = numpy_generator(self._random).permutation(len(antibodies) - 1) + 1
             for row, k in zip(rows, [0, *others], strict=False):
                 row[:] = antibodies[k].row
         return rows
 
     def receive(self, immigrants: Ints) -> None:
+        population = self._work.population
         for row in immigrants[immigrants[:, 0] != self._workshop.size]:
-            if not any(np.array_equal(row, each.row) for each in self._population.antibodies):
-                self._population.offer(self._workshop.measure(row.copy()))
+            if not any(np.array_equal(row, each.row) for each in population.antibodies):
+                population.offer(self._workshop.measure(row.copy()))
 
     def counts(self) -> Counts:
         return self._model.counts(self._antibodies())
@@ -172,8 +158,8 @@ class RoutingIsland:
         self._model.learn(counts, self._settings.learning_rate)
 
     def state(self) -> State:
-        clone, rows = self._clone, [each.row for each in self._population.antibodies]
-        figures = self._spent, len(clone.focus), clone.heat, clone.seconds_left, clone.progress
+        clone, rows = self._work.clone, [each.row for each in self._work.population.antibodies]
+        figures = self._work.spent, self._is_shared, len(clone.focus), *clone.weights
         return State(
             shared={"generation": np.array([self.generation]), "model": self._model.probabilities},
             private={
@@ -181,25 +167,21 @@ class RoutingIsland:
                 "clone": clone.row,
                 "champion": clone.champion.row,
                 "focus": clone.focus,
-                "cooling": np.array([*figures, *clone.weights]),
+                "cooling": np.array([*figures, clone.heat, clone.seconds_left, clone.progress]),
             },
             per_antibody={"antibodies": np.array(rows, np.int32).reshape(-1, len(clone.row))},
         )
 
     def restore(self, state: State, regrouped_best: Ints | None) -> None:
-        saved, measure = state.private, self._workshop.measure
-        self.generation, self._model.probabilities[:] = (
-            state.shared["generation"].item(),
-            state.shared["model"],
-        )
-        self._spent, size, heat, seconds_left, progress, *weights = saved["cooling"].tolist()
-        champion, focus = measure(saved["champion"].copy()), saved["focus"][: int(size)].copy()
-        self._clone = Clone(
-            saved["clone"].copy(), champion, focus, np.array(weights), heat, seconds_left, progress
-        )
-        self._random[:] = saved["random"]
+        saved, measure, work = state.private, self._workshop.measure, self._work
+        self.generation, self._random[:] = state.shared["generation"].item(), saved["random"]
+        self._model.probabilities[:] = state.shared["model"]
+        work.spent, is_shared, size, *figures = saved["cooling"].tolist()
+        self._is_shared, focus = bool(is_shared), saved["focus"][: int(size)].copy()
+        row, champion = saved["clone"].copy(), measure(saved["champion"].copy())
+        work.clone = Clone(row, champion, focus, np.array(figures[:3]), *figures[3:])
         antibodies = [measure(row.copy()) for row in state.per_antibody["antibodies"]]
-        self._population.antibodies = sorted(antibodies, key=lambda each: each.merit)
+        work.population.antibodies = sorted(antibodies, key=lambda each: each.merit)
         if regrouped_best is not None:
             self._random[:] = new_random(int(saved["random"][0]), self._number)
-            self._population.offer(measure(regrouped_best))
+            work.population.offer(measure(regrouped_best))

@@ -43,11 +43,11 @@ def onward_stops(problem: Problem, cities: Longs, near: Ints) -> tuple[Ints, Flo
 def lengths_to(problem: Problem, cities: Longs, others: Array) -> Floats:
     lengths = np.zeros(others.shape)
     for rows in row_blocks(len(others), max(others.shape[1], 1)):
-        lengths[rows] = _lengths(problem, cities[rows, np.newaxis], cities[others[rows]])
+        lengths[rows] = lengths_between(problem, cities[rows, np.newaxis], cities[others[rows]])
     return lengths
 
 
-def _lengths(problem: Problem, a: Array, b: Array) -> Floats:
+def lengths_between(problem: Problem, a: Array, b: Array) -> Floats:
     a, b = np.broadcast_arrays(a, b)
     if problem.traits.is_matrix:
         return problem.numbers[a, b].astype(float)
@@ -84,7 +84,7 @@ def _ranked(problem: Problem, cities: Longs, count: int, is_onward: bool) -> Int
 
 
 def _remoteness(problem: Problem, a: Array, b: Array) -> Floats:
-    lengths, rules = _lengths(problem, a, b), problem.rules
+    lengths, rules = lengths_between(problem, a, b), problem.rules
     if rules.opens is None or rules.closes is None:
         return lengths
     pace, is_allowed = rules.pace or 1, lengths < math.inf

@@ -24,7 +24,7 @@ class Kind(NamedTuple):
 
 LOADS = Kind(1.5, 0.03, 2, 1.0, 20, 0.8, 2.8)
 WINDOWS = Kind(3.0, 0.05, 10, 0.3, 20, 0.8, 5.5)
-ORDER = Kind(1.5, 0.04, 10, 1.0, 3, 0.5, 12)
+ORDER = Kind(1.5, 0.04, 10, 1.0, 3, 0.4, 12)
 LONG_ROUTES = Kind(1.0, 0.02, 10, 1.0, 3, 0.7, 7)
 """For balanced routes, prizes and a lone vehicle."""
 
@@ -55,7 +55,6 @@ class Temper:
         self._softest = 0.3 * min(
             terms.budget, length if terms.has_prizes else 0.1 * length / terms.vehicles
         )
-        self.steps_a_second = 1e6 / self.kind.microseconds
 
     def first_weights(self) -> Floats:
         """Of loads, lateness and prizes."""
@@ -70,6 +69,8 @@ class Temper:
         """Begin the next cooling at this share of the usual temperature."""
         terms, unit = self._terms, self._terms.usual_leg * self._terms.slope
         terms.coldest, terms.hardest = self.kind.coldest * unit, terms.usual_leg
+        if terms.is_balanced:
+            terms.hardest *= min(terms.stops / terms.vehicles / 50, 1)
         terms.hottest = max(share * self.kind.hottest * unit, terms.coldest)
         terms.softest = max(share**2 * self._softest, terms.hardest)
 
@@ -77,9 +78,9 @@ class Temper:
 def _kind_of(fleet: Fleet) -> Kind:
     terms = fleet.terms
     if terms.is_balanced or terms.has_prizes:
-        return LONG_ROUTES
+        return LONG_ROUTES._replace(microseconds=13) if terms.is_timed else LONG_ROUTES
     if terms.has_windows:
-        return WINDOWS
+        return WINDOWS._replace(microseconds=9) if terms.has_duration else WINDOWS
     if terms.has_order and terms.vehicles == 1:
         return ORDER
     return LOADS if min(terms.capacity, terms.max_duration) < math.inf else LONG_ROUTES

@@ -79,13 +79,21 @@ def _objective_written(path: Path, problem: Problem) -> float | None:
         if path.suffix.lower() in STAMPED:
             return objective_stamped(path.read_bytes(), problem)
         tour = _read_back(path, problem).astype(np.int32)
-        may_be_the_instance = path.suffix.lower() in (".csv", ".tsv") and (np.diff(tour) == 1).all()
-        has_our_columns = not problem.source_rows or problem.source_rows.headed
-        if (has_our_columns or not may_be_the_instance) and (
-            path.read_bytes() == as_file(path, problem, tour)
-        ):
-            return objective(problem, tour)
+        content, ours = path.read_bytes(), as_file(path, problem, tour)
+        if path.suffix.lower() in (".csv", ".tsv"):
+            is_ours = _has_no_more(content, ours, is_in_order=bool((np.diff(tour) == 1).all()))
+        else:
+            is_ours = content == ours
+        return objective(problem, tour) if is_ours else None
     return None
+
+
+def _has_no_more(table: bytes, ours: bytes, is_in_order: bool) -> bool:
+    """A table without the columns that we add is ours too, unless it may be the instance itself."""
+    lines, our_lines = table.splitlines(), ours.splitlines()
+    if is_in_order:
+        return lines == our_lines and lines[0].endswith((b"total", b"arrival", b"wait", b"load"))
+    return len(lines) == len(our_lines) and all(map(bytes.startswith, our_lines, lines))
 
 
 def _read_back(path: Path, problem: Problem) -> Longs:

@@ -1,4 +1,4 @@
-"""A heading, header or key that asks for more than one tour of all stops is refused."""
+"""A heading, header or key that asks for a rule which no reader takes up is refused."""
 
 import json
 
@@ -22,19 +22,19 @@ def feature(**properties):
     return json.dumps({"type": "Feature", "geometry": point, "properties": properties})
 
 
-HEADINGS = "opens,CLOSES,after,tw_start,Time Window,readyTime,due date,Latest arrival,vehicle"
+HEADINGS = "start,Pickup,window 2,max capacity,Latest departure,vehicle"
 
 
 @pytest.mark.parametrize(
     ("content", "name"),
     [
         *((table(heading), heading) for heading in HEADINGS.split(",")),
-        *((TSPLIB.format(f"{key}: 3"), key) for key in ("SALESMEN", "VEHICLES", "CAPACITY")),
+        *((TSPLIB.format(f"{key}: 3"), key) for key in ("RISK_THRESHOLD", "DEPOTS")),
         (json.dumps({"matrix": COSTS, "num_vehicles": 2}), "num_vehicles"),
         (json.dumps({"matrix": COSTS, "time_windows": [[0, 5]] * 4}), "time_windows"),
         (json.dumps({"matrix": COSTS, "end": 2}), "end"),
-        (json.dumps([{"x": 0, "y": 0, "deadline": 4}, {"x": 3, "y": 4}]), "deadline"),
-        (feature(opens="8:00"), "opens"),
+        (json.dumps([{"x": 0, "y": 0, "pickup": 4}, {"x": 3, "y": 4}]), "pickup"),
+        (feature(capacity=8), "capacity"),
     ],
 )
 def test_a_demand_is_refused_by_name_until_it_is_ignored(content, name):
@@ -59,17 +59,17 @@ def test_what_binds_nothing_leaves_a_plain_tour(content):
 
 def test_frames_and_graphs_are_held_to_the_same_rule():
     graph = nx.Graph([(0, 1, {"weight": 1})])
-    graph.nodes[0]["closes"] = 17
-    for given in pd.DataFrame({"x": [0, 3], "y": [0, 4], "closes": [9, 17]}), graph:
-        with pytest.raises(InputError, match="closes"):
+    graph.nodes[0]["pickup"] = 17
+    for given in pd.DataFrame({"x": [0, 3], "y": [0, 4], "pickup": [9, 17]}), graph:
+        with pytest.raises(InputError, match="pickup"):
             load(given)
-        assert load(given, ignore=["closes"]).cities == 2
+        assert load(given, ignore=["pickup"]).cities == 2
 
 
 def test_the_command_names_all_demands_at_once_and_searches_for_nothing(tmp_path):
-    (tmp_path / "it.csv").write_text("name,x,y,opens,closes,after\na,0,0,1,2,\nb,3,4,3,9,a\n")
+    (tmp_path / "it.csv").write_text("name,x,y,pickup,vehicle,after\na,0,0,1,2,b\nb,3,4,3,9,a\n")
     done = run("solve", "it.csv", "-o", "t.tour")
-    assert done.returncode == 2 and "'opens', 'closes', 'after'" in done.stderr
+    assert done.returncode == 2 and "'pickup', 'vehicle'" in done.stderr
     assert not (tmp_path / "t.tour").exists()
-    flags = ["--ignore", "opens", "--ignore", "closes", "--ignore", "after"]
+    flags = ["--ignore", "pickup", "--ignore", "vehicle", "--ignore", "after"]
     assert "length 10 " in run("solve", "it.csv", *flags).stdout

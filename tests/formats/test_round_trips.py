@@ -49,7 +49,7 @@ def without_diagonal(matrix):
 def test_tsplib_points(points, data):
     ids = data.draw(st.permutations(range(20)))[: len(points)]
     text = write_points("p.tsp", points.tolist(), f"EUC_{points.shape[1]}D", ids).read_text()
-    problem = load(saved(text, data.draw(ENCODINGS), data.draw(st.booleans())), as_written=True)
+    problem = load(saved(text, data.draw(ENCODINGS), data.draw(st.booleans())), metric="euclidean")
     assert (problem.numbers.tolist(), problem.ids.tolist()) == (points.tolist(), ids)
 
 
@@ -109,7 +109,9 @@ def test_an_npy_file(points, dtype, order):
 def test_a_tour_in_each_format_that_we_write(points, name, data):
     named = data.draw(st.booleans())
     rows = [[*[data.draw(NAMES)] * named, *point] for point in points.tolist()]
-    problem = load(saved(table([[*["name"] * named, "x", "y"], *rows])), decimal="point")
+    problem = load(
+        saved(table([[*["name"] * named, "x", "y"], *rows])), decimal="point", metric="euclidean"
+    )
     tour = np.array(data.draw(st.permutations(range(len(points)))))
     write_tour(Path(name), problem, tour)
     assert check(problem, name) == problem.tour_length(tour)

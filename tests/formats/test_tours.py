@@ -21,7 +21,8 @@ def test_csv_gives_the_users_rows_in_order_with_formulas_as_text_even_after_a_re
     Path("stops.csv").rename("moved.csv")
     assert run("resume", "run.h5", "-o", "route.csv").returncode == 0
     assert Path("route.csv").read_text("utf-8") == (
-        "\ufeffName;x;y;note\nÖst;3;4;\n'-b;3;0;'@c\n'=1+1;0;0;a\nd;0;-0,5;\n"
+        "\ufeffName;x;y;note;order;leg;total\nÖst;3;4;;1;0;0\n'-b;3;0;'@c;2;4;4\n"
+        "'=1+1;0;0;a;3;3;7\nd;0;-0,5;;4;0,5;7,5\n"
     )
     assert check("moved.csv", "route.csv", open=True) == 7.5
 

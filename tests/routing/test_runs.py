@@ -44,6 +44,16 @@ def test_a_resumed_run_ends_on_the_same_routes_as_an_unbroken_one(pause):
     assert np.array_equal(both[0].probabilities, both[1].probabilities) and len(both[0].edges)
 
 
+def test_islands_that_cool_one_antibody_together_agree_on_any_ranks_and_after_a_pause():
+    table = pd.DataFrame(np.random.default_rng(1).random((400, 2)), columns=["x", "y"])
+    table.assign(demand=1).to_csv("many.csv", index=False)
+    options = {"capacity": 10, "islands": 3, "seed": 1, "generations": 3}
+    shared = solve_json("many.csv", *(f"--{name}={v}" for name, v in options.items()), ranks=2)
+    solve("many.csv", checkpoint="a.h5", progress=lambda now: now.generation == 1, **options)
+    assert len({tuple(row) for row in read_checkpoint("a.h5").population}) == 1
+    assert solve("many.csv", checkpoint="a.h5", resume=True, **options).routes == shared["routes"]
+
+
 def test_a_checkpoint_keeps_the_rules_for_status_plot_and_more_islands():
     first = solve_json(*FLAGS, "--generations", 5, "--checkpoint", "a.h5")
     status = json.loads(run("status", "a.h5", "--json", "-o", "now.sol").stdout)

@@ -35,7 +35,7 @@ def read_object(given: Any, options: ReadOptions) -> Found:
     return read_array("array", given, options)
 
 
-def _keyed(found: Found, keys: Sequence[Hashable]) -> Found:
+def _keyed(found: Any, keys: Sequence[Hashable]) -> Any:
     if len(set(keys)) < len(keys):
         return found
     if found.source_rows is None:

@@ -44,8 +44,8 @@ def read_start(problem: Problem, source: TourLike, warn: Warn) -> Longs:
         dropped = f" ({', '.join(gone[:5])}{', ...' if gone[5:] else ''})" if gone else ""
         inserted = f" ({some(problem, new)})" if len(new) else ""
         warn(
-            f"{path}: of its stops, kept {len(np.unique(walk))}, dropped {len(gone)} gone{dropped}, "
-            f"and inserted {len(new)} new{inserted}"
+            f"{path}: of its stops, kept {len(np.unique(walk))}, "
+            f"dropped {len(gone)} gone{dropped}, and inserted {len(new)} new{inserted}"
         )
     return walk if problem.rules.binds else read_tour(problem, _with_the_rest(problem, walk))
 

@@ -78,7 +78,7 @@ def shortest_order(
         np.zeros(slots, np.int64),
         np.zeros(SAMPLE),
     )
-    beam.ready[0, 0] = as_sets(~precedes.any(axis=0)[np.newaxis])
+    beam.ready[0, 0] = as_sets(np.array([~precedes.any(axis=0)]))
     _search(beam, order := ints(size))
     return order
 

@@ -20,7 +20,9 @@ PERIOD = 32
 GAIN, FEASIBLE_SHARE = 0.02, 0.85
 """A weight changes by about this share for each step a stop, and settles where so many steps keep
 its rule."""
-TENSION = 3
+TENSION, LAST_TENSION = 3, 1000
+"""Length beyond the knee costs the mean route so many times as much again. Where the stops are few,
+one of them can decide which route is longest, so that factor grows, by the second over the stops."""
 WIDEST_WEIGHT = 1e6
 """Weights stay within this factor of their usual values."""
 TIE = 1e-11
@@ -119,6 +121,7 @@ def steer(fleet: Fleet, progress: float, stops_in_focus: int) -> None:
         terms.prize_rate = min(_adjusted(terms.prize_rate, usual, factor), most)
     if terms.is_balanced:
         _place_knee(fleet)
+        terms.softness /= 1 + LAST_TENSION / terms.stops * progress**4
         terms.idleness = terms.knee * max(1 - 2 * progress, 0.0)
 
 

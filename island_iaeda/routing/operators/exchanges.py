@@ -6,8 +6,6 @@ Cost: constant to find a move that is short enough, and the length of its stretc
 Source: Lin (1965); Gambardella and Dorigo (2000); Potvin and Rousseau (1995).
 """
 
-import numpy as np
-
 from island_iaeda.arrays import NONE
 from island_iaeda.jit import helper, inline, unsigned
 from island_iaeda.jit.hints import never_inline
@@ -88,7 +86,7 @@ def _link(
                 continue
             if third_cut != cut and third_cut != other_cut:  # noqa: SIM102, to keep the line short
                 if _reconnect(fleet, cut, other_cut, third_cut):
-                    return np.int64(last), np.int64(third.stop)
+                    return last, third.stop + 0  # The sum has 64 bits, as the other results do.
     return failed
 
 

@@ -19,7 +19,14 @@ from island_iaeda.routing.operators.energy import (
     steer,
 )
 from island_iaeda.routing.operators.exchanges import exchange
-from island_iaeda.routing.operators.fleet import REMOVED, SEQUENCE, Fleet, node_at, start_of
+from island_iaeda.routing.operators.fleet import (
+    REMOVED,
+    SAVED_ROUTES,
+    SEQUENCE,
+    Fleet,
+    node_at,
+    start_of,
+)
 from island_iaeda.routing.operators.recreate import recreate
 from island_iaeda.routing.operators.ruin import ruin
 
@@ -49,7 +56,7 @@ def anneal(fleet: Fleet, missing: Ints, focus: Ints, steps: int, start: float, e
             if terms.is_timed:
                 journal.retime_touched(fleet)
         is_whole = recreate(fleet, count, allowed + added)
-        _settle(fleet, is_whole and energy_change(fleet) <= allowed, step >= -1)
+        _settle(fleet, is_whole and _is_accepted(fleet, allowed), step >= -1)
         if step >= 0 and terms.exchanges:
             _try_exchanges(fleet, block)
 
@@ -70,7 +77,22 @@ def _try_exchanges(fleet: Fleet, focus: Ints) -> None:
         if exchange(fleet, stop, allowed / terms.slope):
             if terms.is_timed:
                 journal.retime_touched(fleet)
-            _settle(fleet, energy_change(fleet) <= allowed, True)
+            _settle(fleet, _is_accepted(fleet, allowed), True)
+
+
+@inline
+def _is_accepted(fleet: Fleet, allowed: float) -> bool:
+    """Energy only approximates the longest route and the budget, so a new best is taken anyway."""
+    if energy_change(fleet) <= allowed:
+        return True
+    terms = fleet.terms
+    if not (terms.is_balanced or terms.has_prizes) or not is_feasible(fleet):
+        return False
+    for k in range(terms.saved_routes):
+        route = fleet.routes[unsigned(fleet.lists[SAVED_ROUTES, k])]
+        if route.load > terms.capacity or route.lateness > 0:
+            return False
+    return is_better(merit(fleet)[0], 0.0, terms.best_first, 0.0)
 
 
 @inline

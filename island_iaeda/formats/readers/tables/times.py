@@ -10,7 +10,8 @@ DAY = re.compile(r"\d{4}-\d\d-\d\d(?=[ T]\d)|\d\d?[./]\d\d?[./]\d{2,4}(?= \d)")
 """Before a time, as a spreadsheet or pandas may put it."""
 _CLOCK = re.compile(
     r"(?:(?P<days>\d{1,3}) days?,? )?(?P<hours>\d{1,4})"
-    r"(?:(?::| ?h ?|\.(?=\d\d ?(?:[ap]|uhr)))(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:\.\d+)?))?)?"
+    r"(?:(?::| ?h ?|\.(?=\d\d ?(?:[ap]|uhr)))(?P<minutes>[0-5]\d)"
+    r"(?::(?P<seconds>[0-5]\d(?:\.\d+)?))?)?"
     r" ?(?:(?P<half>[ap])\.?m\.?|(?P<word>uhr|h|m|min))?"
 )
 _DURATION = re.compile(r"([\d.,]+) ?([a-z]+)\.?")
