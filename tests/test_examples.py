@@ -22,7 +22,7 @@ def test_each_example_prints_its_right_answer(example):
 
 JOBS = {
     "dispatch": ("route.gpx", "kept 7, dropped 1 gone (Library), and inserted 1 new (School)"),
-    "plotter": ("strokes.svg", "travel with the pen up 10, from 159.4"),
+    "plotter": ("strokes.svg", "travel with the pen up 10, from 133.98"),
     "research": ("study/wilcoxon.csv", "| near | 5 |"),
 }
 

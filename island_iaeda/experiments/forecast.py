@@ -6,9 +6,9 @@ from island_iaeda.paper import protocol
 from island_iaeda.paper.variants import VARIANTS
 from island_iaeda.problem.problem import Problem
 
-A_GENERATION, A_CITY_WITH_A_MODEL, A_CITY_WITHOUT = 2e-4, 2.5e-6, 1e-7
+A_GENERATION, A_CITY_WITH_A_MODEL, A_CITY_WITHOUT = 2e-4, 4e-6, 3e-8
 """Seconds, for the paper's variants. They are fitted to the times in docs/paper.md."""
-A_THOUSAND_CITIES, GROWTH = 3.0, 1.5
+A_THOUSAND_CITIES, GROWTH = 0.8, 1.5
 """Seconds for ia-eda to converge, and the power of the cities that those grow by."""
 A_STOP, GENERATIONS = 0.03, 300
 """Seconds with rules, and the generations that a run of ia-eda usually has."""

@@ -1,6 +1,7 @@
 """Give a problem the groups whose stops stay together."""
 
 import dataclasses
+import unicodedata
 from typing import Any
 
 import numpy as np
@@ -40,7 +41,11 @@ def _key(cell: str) -> str:
     """A tool is the same in any case, and a number with any trailing zeros."""
     is_code = cell[:1] == "0" and cell[1:2].isdecimal()
     number = None if is_code or len(cell) > 15 else read_number(cell.replace(",", "."), ".")
-    return " ".join(cell.casefold().split()) if number is None else repr(number)
+    return (
+        " ".join(unicodedata.normalize("NFKC", cell).casefold().split())
+        if number is None
+        else repr(number)
+    )
 
 
 def _column(problem: Problem, wanted: str) -> list[str]:

@@ -40,6 +40,10 @@ class Columns:
             self.note(f"{role} from {found[0].heading}")
         return found[0] if found else None
 
+    def read_for(self, *roles: str) -> list[str]:
+        """The headings or keywords."""
+        return [column.heading for role in roles for column in self.all_for(role)]
+
     def note(self, words: str) -> None:
         self._notes.append(words)
 

@@ -11,6 +11,7 @@ from island_iaeda.formats.readers.tables.rule_columns import MINUTES_IN
 from island_iaeda.formats.readers.tables.times import DAY, minutes_in
 from island_iaeda.formats.rule_sources import Columns
 from island_iaeda.formats.stop_values import Column, Times
+from island_iaeda.formats.text import quote
 from island_iaeda.problem.metrics import Metric
 from island_iaeda.problem.problem import Problem
 from island_iaeda.problem.rules import Rules
@@ -106,9 +107,10 @@ def _pace(columns: Columns, is_minutes: bool) -> float | None:
         columns.note(f"{speed:g} {distance} an hour, and times in minutes")
         return 60 * _KILOMETRES_IN.get(unit, 1) / speed
     if is_distance or (is_minutes and problem.traits.has_points):
+        times = ", ".join(map(quote, columns.read_for("opens", "closes", "window")))
         raise InputError(
-            f"{problem.name}: has rules of time, but its costs are distances. Pass --speed, or "
-            "travel times with --costs."
+            f"{problem.name}: has times in {times or '--max-duration'}, but its costs are "
+            "distances. Pass --speed, or travel times with --costs."
         )
     if is_minutes and not unit:
         columns.note("costs taken as minutes")

@@ -89,7 +89,7 @@ def _visits(problem: Problem, cities: list[int], legs: list[float]) -> list[Visi
     time, load, visits = _departure(opens, closes, gaps, longest), 0.0, []
     for city, leg, gap, opening, demand in zip(cities, legs, gaps, opens, demands, strict=True):
         time, load = time + gap, load + demand
-        visits.append(Visit(city, leg, time, max(opening - time, 0), load))
+        visits.append(Visit(city, leg, time, max(opening - time, 0), plain_number(load)))
         time = max(time, opening)
     return visits
 
@@ -124,7 +124,7 @@ def report_of(problem: Problem, visits: list[Visit]) -> RouteReport:
     listed = visits if problem.open or len(visits) == 1 else visits[:-1]
     return RouteReport(
         length=sum(legs) if all(type(leg) is int for leg in legs) else math.fsum(legs),
-        load=None if rules.demands is None else plain_number(last.load),
+        load=None if rules.demands is None else last.load,
         departure=visits[0].arrival,
         finish=finish,
         duration=finish - visits[0].arrival,

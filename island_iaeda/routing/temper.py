@@ -81,7 +81,8 @@ def _kind_of(fleet: Fleet) -> Kind:
         return LONG_ROUTES._replace(microseconds=13) if terms.is_timed else LONG_ROUTES
     if terms.has_windows:
         return WINDOWS._replace(microseconds=9) if terms.has_duration else WINDOWS
-    if terms.has_order and terms.vehicles == 1:
+    is_strict = not terms.is_symmetric or len(fleet.tied) >= terms.stops
+    if terms.has_order and is_strict and terms.vehicles == 1:
         return ORDER
     return LOADS if min(terms.capacity, terms.max_duration) < math.inf else LONG_ROUTES
 

@@ -35,6 +35,8 @@ from island_iaeda.runtime.tour_files import check_output
 from island_iaeda.system.files import check_paths
 from island_iaeda.system.mpi import Communicator
 
+CONVERGING_SEGMENTS, LEAST_SECONDS, SECONDS_A_SEGMENT = 2000, 5, 0.00045
+
 
 @dataclass(frozen=True)
 class Setup:
@@ -139,7 +141,7 @@ def _read(instance: Instance | None, job: Job, reader: Reader | None, warn: Warn
         for name in job.chosen:
             if not applies(name, settings.algorithm):
                 raise InputError(f"{flag(name)} has no effect on {settings.algorithm}")
-        return Setup(problem, settings, job.limits, initial, goal, output=output)
+        return Setup(problem, settings, job.limits or _usual(problem), initial, goal, output=output)
     head, summary = reader.head, reader.head.summary
     if cause := conflict(head, problem, job):
         raise InputError(f"{job.checkpoint}: cannot resume: {cause}")
@@ -157,6 +159,13 @@ def _read(instance: Instance | None, job: Job, reader: Reader | None, warn: Warn
         summary.islands,
         output or summary.output,
     )
+
+
+def _usual(problem: Problem) -> Limits:
+    """A large drawing would take longer to converge than to draw."""
+    if problem.far_ends is None or problem.cities <= CONVERGING_SEGMENTS:
+        return Limits()
+    return Limits(time_limit=round(LEAST_SECONDS + SECONDS_A_SEGMENT * problem.cities))
 
 
 def _refuse_what_is_for_plain_tours(problem: Problem, job: Job, goal: Goal) -> None:

@@ -38,6 +38,7 @@ def check_output(path: Path, problem: Problem, warn: Warn, from_checkpoint: bool
 
 def save_tour(path: Path, problem: Problem, tour: Ints, warn: Warn) -> None:
     require_allowed(problem, tour)
+    check_format(path, problem)
     content = as_file(path, problem, tour)
     try:
         if has_content(path) and path.read_bytes() != content:

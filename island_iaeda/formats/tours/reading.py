@@ -85,7 +85,7 @@ def listed_numbers(problem: Problem, text: str) -> list[tuple[int, str]] | None:
 def read_visits(problem: Problem, path: Path, text: str) -> Visits:
     if visits := visits_in_solution(problem, text):
         return visits
-    if (words := listed_numbers(problem, text)) is not None:
+    if words := listed_numbers(problem, text):
         return visits_by_number(problem, [(line, word.lstrip("0") or "0") for line, word in words])
     return visits_in_table(problem, path, text)
 

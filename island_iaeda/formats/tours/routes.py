@@ -73,9 +73,11 @@ def visits_in_table(problem: Problem, path: Path, text: str) -> Visits:
     is_fleet = problem.rules.fleet_size(problem.cities) > 1
     entries: Entries = []
     resting: Entries = []
+    vehicle = ""  # A blank goes on with the one above.
     for k, entry in enumerate(best.entries):
         is_resting = order and not order[k] and not (vehicles and vehicles[k])
-        if vehicles and vehicles[k] not in ("", vehicles[k - 1]) and is_fleet:
+        if is_fleet and vehicles and vehicles[k] not in ("", vehicle):
+            vehicle = vehicles[k]
             entries.append((entry[0], best.keys[problem.depot or 0]))
         (resting if is_resting else entries).append(entry)
     return _matched(entries, best.keys)._replace(resting=_matched(resting, best.keys).cities)

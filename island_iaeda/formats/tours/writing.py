@@ -38,9 +38,10 @@ def check_format(path: Path, problem: Problem, warn: Warn = lambda _text: None) 
 
 
 def write_tour(path: Path, problem: Problem, tour: Ints, content: bytes | None = None) -> None:
-    """`content` is that of `as_file`, if the caller has it already."""
+    """`content` is that of `as_file`, if the caller has checked the tour and made it already."""
     check_format(path, problem)
-    require_allowed(problem, tour)
+    if content is None:
+        require_allowed(problem, tour)
     try:
         write_bytes(path, content or as_file(path, problem, tour))
     except OSError as error:
