@@ -22,6 +22,7 @@ from hpc.benchmarks import (
     routes,
     side_by_side,
     simulated,
+    strokes,
 )
 from hpc.benchmarks.commits import working_tree
 from hpc.benchmarks.runner import US, Runner
@@ -37,7 +38,7 @@ USUAL: Suites = {
     "proofs": [proofs.against_concorde, proofs.batches, proofs.asymmetric, proofs.on_ranks],
     "bounds": [bounds.lower_bounds, proofs.large],
     "routes": [routes.against_peers, routes.large, routes.on_ranks, routes.parts],
-    "large": [inputs.million, inputs.sparse, inputs.loading],
+    "large": [inputs.million, inputs.sparse, inputs.loading, strokes.against_vpype],
     "ranks": [cluster.overheads, simulated.agreement, simulated.scaling],
     "parts": [ablation.on_two_ranks, ablation.on_64_ranks],
 }

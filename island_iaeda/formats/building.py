@@ -28,12 +28,11 @@ def build(found: Found, options: ReadOptions) -> Problem:
         reading += f"; no edge in {found.gaps} entries" if found.gaps else ""
     else:
         numbers, metric, reading = _checked_edges(found, options)
-    cities = len(found.labels if isinstance(found, Edges) else numbers)
     problem = Problem(
         found.name,
         metric,
         numbers,
-        np.arange(1, cities + 1) if found.ids is None else found.ids,
+        np.arange(1, found.cities + 1) if found.ids is None else found.ids,
         source_rows=found.source_rows,
         properties=found.properties,
         keys=found.keys,

@@ -49,6 +49,10 @@ class Points(Contents):
     metric: Metric
     fault: Fault
 
+    @property
+    def cities(self) -> int:
+        return len(self.numbers)
+
 
 @dataclass(frozen=True)
 class Segments(Points):
@@ -67,6 +71,10 @@ class Matrix(Contents):
     gaps: int = 0  # entries that were left out, and are now inf
     is_reply: bool = False  # of a routing service, whose labels are streets and not the stops
 
+    @property
+    def cities(self) -> int:
+        return len(self.numbers)
+
 
 @dataclass(frozen=True)
 class Edges(Contents):
@@ -76,6 +84,10 @@ class Edges(Contents):
     costs: Floats  # NaN for no edge
     directed: bool | None = None  # if the input itself says
     zeros_in_doubt: bool = False  # as in a table, where one may be typed for no edge
+
+    @property
+    def cities(self) -> int:
+        return len(self.labels)
 
 
 @dataclass(frozen=True)

@@ -83,7 +83,12 @@ def read_instance(instance: Instance, options: dict[str, Any]) -> Problem:
         problem = with_revisits(dense(problem, "--revisit"))
     problem = constrained(problem, **options)
     has_new_rules = problem is not instance and (problem.rule_columns or problem.rules.binds)
-    if has_new_rules or any(not isinstance(rule, tuple) or rule for rule in rules.values()):
+    has_new_ends = bool(options) and (problem.rules.binds or problem.stated_order is not None)
+    if (
+        has_new_rules
+        or has_new_ends
+        or any(not isinstance(rule, tuple) or rule for rule in rules.values())
+    ):
         problem = with_rules(problem, rule_options, read_options.decimal)
     if rule_options.group is not None:
         problem = with_groups(problem, rule_options.group)

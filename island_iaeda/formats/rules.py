@@ -21,39 +21,42 @@ _NO_MARKS = ("", "0", "0.0", "false", "no", "n")
 
 def with_rules(problem: Problem, options: RuleOptions, decimal: str | None) -> Problem:
     """A column of loads, prizes or service times is read only once a rule needs it."""
-    columns = Columns(problem, options, decimal)
+    columns, rules = Columns(problem, options, decimal), problem.rules
     limits = {name: getattr(options, name) for name in ("vehicles", "capacity", "budget")}
-    rules = problem.rules._replace(**{k: v for k, v in limits.items() if v is not None})
+    rules = rules._replace(**{k: v for k, v in limits.items() if v is not None})
+    if options.vehicles is not None:
+        rules = rules._replace(uses_every_vehicle=None)
     if options.objective:
         rules = rules._replace(objective="longest" if options.objective == "longest" else None)
-    rules = with_times(_with_amounts(_with_order(rules, columns), columns), columns)
+    order = _stated_order(columns)
+    rules = with_times(_with_amounts(rules._replace(precedences=order), columns), columns)
     if rules.objective and rules.vehicles is None:
         raise InputError("--objective longest needs --vehicles, to say how many routes to balance")
     if not rules.binds:
         return dataclasses.replace(problem, rules=rules._replace(objective=None))
     start = _marked_depot(columns) if problem.start is None else problem.start
-    problem = dataclasses.replace(problem, rules=rules, start=start, reading=columns.reading)
+    problem = dataclasses.replace(
+        problem, rules=rules, start=start, reading=columns.reading, stated_order=order
+    )
     return dataclasses.replace(problem, rules=_without_needless_pairs(problem))
 
 
-def _with_order(rules: Rules, columns: Columns) -> Rules:
-    given, find = list(columns.options.before), CityIndex(columns.problem).find
+def _stated_order(columns: Columns) -> Longs | None:
+    problem, given = columns.problem, list(columns.options.before)
     if len(given) == 2 and not any(isinstance(each, list | tuple | np.ndarray) for each in given):
         given = [given]
-    pairs = []
+    pairs, find = [], CityIndex(problem).find
     for pair in given:
         if isinstance(pair, str) or not hasattr(pair, "__len__") or len(pair) != 2:
             raise InputError(f"an order of visits needs two stops, not {pair!r}")
         pairs.append((find(pair[0]), find(pair[1])))
-    is_new = rules.precedences is None
-    pairs += [pair for each in columns.all_for("before", is_new) for pair in each.named_stops()]
-    pairs += [
-        pair[::-1] for each in columns.all_for("after", is_new) for pair in each.named_stops()
-    ]
+    earlier = problem.rules.precedences if problem.stated_order is None else problem.stated_order
+    for role, is_forward in ("before", True), ("after", False):
+        for column in columns.all_for(role, is_needed=earlier is None):
+            pairs += [(a, b) if is_forward else (b, a) for a, b in column.named_stops()]
     if not pairs:
-        return rules
-    earlier = np.zeros((0, 2), np.int64) if rules.precedences is None else rules.precedences
-    return rules._replace(precedences=np.concatenate([earlier, pairs]))
+        return earlier
+    return np.array(pairs) if earlier is None else np.concatenate([earlier, pairs])
 
 
 def _without_needless_pairs(problem: Problem) -> Rules:
@@ -62,7 +65,7 @@ def _without_needless_pairs(problem: Problem) -> Rules:
         return problem.rules
     is_needless = (pairs[:, 0] == problem.depot) | (pairs[:, 1] == problem.end)
     is_wrong = (pairs[:, 1] == problem.depot) | (pairs[:, 0] == problem.end)
-    names: Longs = np.unique(pairs[is_wrong | ~is_needless] @ [problem.cities, 1])
+    names = np.unique(pairs[is_wrong | ~is_needless] @ [problem.cities, 1])
     pairs = np.column_stack(np.divmod(names, problem.cities))
     return problem.rules._replace(precedences=pairs if len(pairs) else None)
 
@@ -81,7 +84,7 @@ def _with_amounts(rules: Rules, columns: Columns) -> Rules:
         )
     if rules.budget is not None and rules.prizes is None:
         columns.note("a prize of 1 at each stop")
-        rules = rules._replace(prizes=(np.arange(problem.cities) != problem.depot).astype(float))
+        rules = rules._replace(prizes=np.ones(problem.cities))
     return rules
 
 

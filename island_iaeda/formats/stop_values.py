@@ -88,7 +88,7 @@ class Column:
         rest = ["" if known[cell] is not None else cell for cell in self.cells]
         for city, cell in enumerate(rest):
             if cell and not is_number(cell):
-                raise self.fault(city, f"{quote(cell)} is not a time, such as 8:30, 2 PM or 45")
+                raise self.fault(city, f"{quote(cell)} is not a time, such as 8:30. See --ignore.")
         plain = Column(self.problem, self.heading, rest, self._decimal).amounts()
         words = words_of(re.sub(r"[()\[\]]", " ", self.heading))
         unit = next((MINUTES_IN[word] for word in words[1:] if word in MINUTES_IN), None)

@@ -77,6 +77,7 @@ class Problem:
     globe_places: Floats | None = field(default=None, metadata=FOR_OUTPUT)
     # These are neither saved nor sent:
     rule_columns: Mapping[str, Sequence[int]] = field(default_factory=dict)  # of `source_rows`
+    stated_order: Longs | None = None  # the precedences, with those that the ends make needless
     unit: str = ""  # of the costs, if the input names one
     keys: Sequence[Hashable] | None = None  # a Python object's own labels
     row_labels: Sequence[Hashable] | None = None  # the same, where they only name a route

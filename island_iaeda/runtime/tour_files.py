@@ -5,6 +5,7 @@ is no shorter. Any other is kept beside the new one.
 """
 
 import contextlib
+import re
 from pathlib import Path
 
 import numpy as np
@@ -82,19 +83,20 @@ def _objective_written(path: Path, problem: Problem) -> float | None:
         tour = _read_back(path, problem).astype(np.int32)
         content, ours = path.read_bytes(), as_file(path, problem, tour)
         if path.suffix.lower() in (".csv", ".tsv"):
-            is_ours = _has_no_more(content, ours, is_in_order=bool((np.diff(tour) == 1).all()))
+            is_ours = _is_our_table(content, ours, is_in_order=bool((np.diff(tour) == 1).all()))
         else:
             is_ours = content == ours
         return objective(problem, tour) if is_ours else None
     return None
 
 
-def _has_no_more(table: bytes, ours: bytes, is_in_order: bool) -> bool:
-    """A table without the columns that we add is ours too, unless it may be the instance itself."""
-    lines, our_lines = table.splitlines(), ours.splitlines()
-    if is_in_order:
-        return lines == our_lines and lines[0].endswith((b"total", b"arrival", b"wait", b"load"))
-    return len(lines) == len(our_lines) and all(map(bytes.startswith, our_lines, lines))
+def _is_our_table(table: bytes, ours: bytes, is_in_order: bool) -> bool:
+    """One that lacks the columns which we add is ours too, unless it may be the instance itself."""
+    added = re.search(rb"([,;\t])(?:tour_)?order\1(?:tour_)?leg\1", ours.partition(b"\n")[0])
+    if not added:
+        return table == ours and not is_in_order
+    rows_alone = [line.rsplit(added[1], 3)[0] for line in ours.splitlines()]
+    return table == ours or (table.splitlines() == rows_alone and not is_in_order)
 
 
 def _read_back(path: Path, problem: Problem) -> Longs:

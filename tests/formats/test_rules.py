@@ -95,6 +95,17 @@ def test_rules_that_cannot_be_met_are_refused_with_their_stops(heading, cells, o
         solve(read(LINE.format(heading, *cells), **options))
 
 
+def test_an_order_that_the_first_depot_made_needless_binds_once_another_is_chosen():
+    problem = read(LINE.format("after", "", "yard", ""))
+    assert not problem.rules.binds
+    assert solve(problem, start="old inn").route == ["old inn", "yard", "mill"]
+
+
+def test_records_of_json_need_no_coordinates_beside_their_costs():
+    records = '{"stops": [{"name": "a", "demand": 0}, {"name": "b", "demand": 2}]}'
+    assert solve(read(records, "a.json", costs=[[0, 3], [4, 0]], capacity=2)).length == 7
+
+
 def test_a_window_that_only_a_detour_reaches_is_not_refused():
     matrix = [[0, 1, 9], [1, 0, 1], [1, 1, 0]]
     assert solve(matrix, matrix=True, closes=[None, None, 2]).routes == [[0, 1, 2]]

@@ -81,6 +81,15 @@ def test_a_warned_proof_requeues_and_ends_with_its_certificate(cluster):
     assert run("check", "uniform:400", "job/best.tour", "--certificate", "proof").returncode == 0
 
 
+def test_warned_routes_with_rules_requeue_and_end_valid(cluster):
+    rules = "uniform:60", "--vehicles", 3, "--objective", "longest"
+    job = cluster.submit("submit", "job", "solve", *rules, "--time-limit", 4, **site("mpirun"))
+    wait_for_search()
+    warn(cluster, job)
+    assert cluster.outcomes(job) == [("COMPLETED", 1)], log()
+    assert "3 routes" in run("check", *rules, "job/best.tour").stdout
+
+
 @pytest.mark.parametrize("launcher", ["", "mpirun"])
 def test_a_job_that_is_warned_while_it_compiles_requeues(cluster, launcher):
     cold = {"ISLAND_IAEDA_CACHE": "cache", "LAUNCHER": launcher}

@@ -147,7 +147,7 @@ def _choose(path: Path, members: Members, options: ReadOptions) -> str:
 
 def _refuse_what_is_left_out(path: Path, found: Found, members: Members) -> None:
     """Beside points, any other place could be a stop. Beside costs, a longer list of stops."""
-    cities = len(found.labels if isinstance(found, Edges) else found.numbers)
+    cities = found.cities
     for key, value in members.items():
         if isinstance(found, Matrix | Edges):
             kinds = set(map(type, _rows(value)))

@@ -113,7 +113,7 @@ def _read_frame(frame: Any, options: ReadOptions) -> Found:
         return _keyed(found, found.ids.tolist())
     if not isinstance(found, Points | Stops):
         return found
-    if (cities := len(found.numbers) if isinstance(found, Points) else found.cities) != len(down):
+    if (cities := found.cities) != len(down):
         raise InputError(f"DataFrame: only {cities} of its {len(down)} rows hold a point")
     if has_labels or frame.index.name:
         return _keyed(found, frame.index.tolist())

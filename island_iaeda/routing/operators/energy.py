@@ -13,8 +13,8 @@ from island_iaeda.jit.hints import never_inline
 from island_iaeda.routing.operators.fleet import SAVED_ROUTES, Fleet, Route
 
 QUENCH, HASTE = 0.03, 20
-"""In this last share of a cooling, the temperature falls to zero. From as long before that, weights
-rise so many times as fast."""
+"""In this last share of a cooling, the temperature falls to zero. From as long before that,
+weights rise so many times as fast."""
 PERIOD = 32
 """Steps between two adjustments."""
 GAIN, FEASIBLE_SHARE = 0.02, 0.85
