@@ -34,6 +34,9 @@ LEGS = 8
 """The usual leg is the mean length to so many of a stop's nearest, but for the remotest stops."""
 STRICT = np.array([1e5, 1e5, 1])
 """On the weights for first routes, so that those break a rule only where they must."""
+RIGID = 0.02
+"""Where balance is the objective, its cost is this share as soft as a budget's. Routes otherwise
+settle in shapes that cannot be evened."""
 FIRST_WEIGHT = 10
 """A usual demand too many costs so many legs at first, and a unit of lateness so many of length."""
 
@@ -51,10 +54,12 @@ class Temper:
         terms.usual_prize = np.nan_to_num(fleet.ties.prize[:stops]).mean() or 1
         # A unit of length costs this much energy, at the knee or at the budget.
         terms.slope = 1 + TENSION if terms.is_balanced else 2 if terms.has_prizes else 1
-        length = leg * stops
-        self._softest = 0.3 * min(
-            terms.budget, length if terms.has_prizes else 0.1 * length / terms.vehicles
-        )
+        self._softest, self._hardest = 0.3 * min(terms.budget, leg * stops), leg
+        a_route = stops / terms.vehicles
+        if terms.is_balanced:
+            self._hardest *= min(a_route / 50, 1)
+        if terms.is_balanced and not terms.has_prizes:
+            self._softest, self._hardest = RIGID * leg * a_route / 20, RIGID * self._hardest
 
     def first_weights(self) -> Floats:
         """Of loads, lateness and prizes."""
@@ -68,9 +73,7 @@ class Temper:
     def heat(self, share: float) -> None:
         """Begin the next cooling at this share of the usual temperature."""
         terms, unit = self._terms, self._terms.usual_leg * self._terms.slope
-        terms.coldest, terms.hardest = self.kind.coldest * unit, terms.usual_leg
-        if terms.is_balanced:
-            terms.hardest *= min(terms.stops / terms.vehicles / 50, 1)
+        terms.coldest, terms.hardest = self.kind.coldest * unit, self._hardest
         terms.hottest = max(share * self.kind.hottest * unit, terms.coldest)
         terms.softest = max(share**2 * self._softest, terms.hardest)
 

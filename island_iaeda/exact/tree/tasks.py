@@ -10,13 +10,15 @@ from island_iaeda.exact.cutting.rows import Cut
 from island_iaeda.exact.tree.choosing import Branch
 from island_iaeda.exact.tree.costs import Incumbent
 from island_iaeda.exact.tree.edges import Duals, Edges
-from island_iaeda.exact.tree.explorer import AT_THE_ROOT, IN_THE_TREE, Explorer
+from island_iaeda.exact.tree.explorer import AT_THE_ROOT, IN_THE_TREE, Explorer, Patience
 from island_iaeda.exact.tree.lengths import WholeCosts
 from island_iaeda.exact.tree.root import widened
 from island_iaeda.exact.tree.subproblem import Subproblem, narrowed
 
 ALL_PAIRS, DUALS, EDGE, CUT = range(4)
 """The kinds of step in a proof. At one subproblem, they come in this order."""
+BRANCHING_NODES = 3000
+"""Up to about this size, a tree can close the gap that the usual cutting leaves."""
 
 
 class Step(NamedTuple):
@@ -42,7 +44,7 @@ def work_on(
     if not explorer.edges.is_complete:
         if best.cutoff <= 0 and not costs.lengths.has_negatives:
             return Outcome([], [], [_step(ALL_PAIRS, numbers=np.zeros(costs.nodes))])
-        relaxed = yield from explorer.relax(subproblem, cuts, AT_THE_ROOT)
+        relaxed = yield from explorer.relax(subproblem, cuts, _root_patience(costs.nodes))
         edges, root, reduced, is_hopeless = yield from widened(
             costs, explorer.edges, relaxed, best.cutoff
         )
@@ -58,6 +60,11 @@ def work_on(
     needed = set(children[0].keys.tolist())
     cuts = [cut for cut in relaxed.programme.cuts if cut.key in needed]
     return Outcome(children, cuts, [*steps, _of_branch(branch, explorer.edges)])
+
+
+def _root_patience(nodes: int) -> Patience:
+    """A branch gains in one place only, so the larger the problem, the longer cutting pays."""
+    return AT_THE_ROOT._replace(share=AT_THE_ROOT.share * min(BRANCHING_NODES / nodes, 1) ** 3)
 
 
 def _of_duals(kind: int, duals: Duals) -> Step:

@@ -21,8 +21,8 @@ GAIN, FEASIBLE_SHARE = 0.02, 0.85
 """A weight changes by about this share for each step a stop, and settles where so many steps keep
 its rule."""
 TENSION, LAST_TENSION = 3, 1000
-"""Length beyond the knee costs the mean route so many times as much again. Where the stops are few,
-one of them can decide which route is longest, so that factor grows, by the second over the stops."""
+"""Length beyond the knee costs the mean route so many times as much again. One of a few stops can
+decide which route is longest, so in a cooling that factor grows, by the second over the stops."""
 WIDEST_WEIGHT = 1e6
 """Weights stay within this factor of their usual values."""
 TIE = 1e-11

@@ -16,42 +16,111 @@ from island_iaeda.jit.random import Random
 from island_iaeda.problem.metrics import Distances, distance
 
 
-def _layout(floats: str, integers: str, kind: str = "i4") -> np.dtype:
-    fields = [(name, "f8") for name in floats.split()] + [(name, kind) for name in integers.split()]
-    return np.dtype(fields, align=True)
+def _layout(**fields: type) -> np.dtype:
+    return np.dtype(list(fields.items()), align=True)
 
 
 NODE = _layout(
-    """x y demand
-    leg position""",  # The length to the next node, and a number that rises along the route.
-    "next previous route place is_saved is_changed",  # `place` is a city, or NONE for anywhere.
+    x=float,
+    y=float,
+    demand=float,
+    leg=float,  # the length to the next node
+    position=float,  # It rises along a route, from 0 at the depot to 1 at the end.
+    next=np.int32,
+    previous=np.int32,
+    route=np.int32,  # NONE for a stop that is in none
+    place=np.int32,  # its city, or NONE for an open end
+    is_saved=np.int32,  # in this step's journal
+    is_changed=np.int32,  # since the best routes
 )
 TIMES = _layout(
-    """opens closes service
-    leaves warp_before latest warp_after""",  # See `timing.py`.
-    "",
+    opens=float,
+    closes=float,
+    service=float,
+    leaves=float,  # at the earliest
+    warp_before=float,
+    latest=float,  # arrival that adds no warp
+    warp_after=float,
 )
 TIES = _layout(
-    "prize",  # It is NaN for a stop that is required.
-    """earlier later last
-    relative relatives visited best_next""",  # See `order.py` and `journal.py`.
+    prize=float,  # NaN for a stop that is required
+    earlier=np.int32,  # These three are places in `tied`: see `order.py`.
+    later=np.int32,
+    last=np.int32,
+    relative=np.int32,  # the next in the ring of all that must share its route
+    relatives=np.int32,  # how many others those are
+    visited=np.int32,  # the last search that came by
+    best_next=np.int32,  # in the best routes
 )
-ROUTE = _layout("length load service lateness", "size next_spare strings is_saved")
-TOTALS = _layout("length prize", "placed used opened spare overloaded late", "i8")
-NEIGHBOUR = np.dtype([("stop", "i4"), ("length", "f4")], align=True)
+ROUTE = _layout(
+    length=float,
+    load=float,
+    service=float,
+    lateness=float,  # its warp, and its time beyond the longest duration
+    size=np.int32,
+    next_spare=np.int32,  # in the stack of empty routes
+    strings=np.int32,  # that this step's ruin has taken from it
+    is_saved=np.int32,
+)
+TOTALS = _layout(
+    length=float,
+    prize=float,
+    placed=int,  # stops
+    used=int,  # routes
+    opened=int,  # Routes from this number on have never been used.
+    spare=int,  # the top of the stack of empty routes
+    overloaded=int,  # routes
+    late=int,
+)
+NEIGHBOUR = _layout(stop=np.int32, length=np.float32)
 TERMS = _layout(
-    # The rules, with inf for no limit:
-    """capacity max_duration budget forbidden empty_length
-    grain rounding scale"""  # See `travel`.
-    # The annealing, which `energy.py` steers:
-    """ hottest coldest softest hardest temperature softness knee idleness
-    load_weight time_weight prize_rate usual_leg usual_demand usual_prize
-    best_first best_second
-    reach slope""",
-    """stops vehicles is_planar is_symmetric is_timed has_windows has_duration
-    has_order has_prizes is_balanced exchanges depth
-    saved_nodes saved_routes changed_nodes searches has_improved""",
-    "i8",
+    # The problem, which `building.py` sets. A limit that it lacks is inf.
+    stops=int,
+    vehicles=int,
+    capacity=float,
+    max_duration=float,
+    budget=float,
+    forbidden=float,  # the length of a forbidden edge, which is beyond all allowed routes
+    empty_length=float,  # of a route with no stop
+    scale=float,  # A length is multiplied by this,
+    rounding=float,  # raised by this,
+    grain=float,  # and cut to a whole number of these, unless that is 0.
+    is_planar=int,
+    is_symmetric=int,
+    is_timed=int,
+    has_windows=int,
+    has_duration=int,
+    has_order=int,
+    has_prizes=int,
+    is_balanced=int,
+    # The moves and the cooling, which `temper.py` sets.
+    exchanges=int,
+    depth=int,  # of a chain of exchanges
+    reach=float,
+    slope=float,
+    usual_leg=float,
+    usual_demand=float,
+    usual_prize=float,
+    hottest=float,
+    coldest=float,
+    softest=float,
+    hardest=float,
+    # Where the cooling stands, as `energy.py` steers it.
+    temperature=float,
+    softness=float,  # So much more length beyond the knee raises the slope by 1.
+    knee=float,
+    idleness=float,  # the cost of an unused vehicle, where routes are balanced
+    load_weight=float,
+    time_weight=float,
+    prize_rate=float,
+    best_first=float,  # the merit of the best routes
+    best_second=float,
+    has_improved=int,
+    # The lengths of the lists, and the count of searches through ties.
+    saved_nodes=int,
+    saved_routes=int,
+    changed_nodes=int,
+    searches=int,
 )
 
 Node: TypeAlias = Annotated[Any, 0, NODE]
