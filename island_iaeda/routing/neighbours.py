@@ -14,6 +14,8 @@ from island_iaeda.routing.form import RoutesForm
 from island_iaeda.routing.precedence import MOST_CLOSED, closure, pairs_among, possible_edges
 
 NEAR, ONWARD = 64, 32
+NEAR_WITH_LOADS = 128
+"""Most routes are full, so one with room may be this far down the list."""
 WIDER = 3
 """With windows, the neighbours of a point are chosen from this many times as many."""
 WAITING, LATENESS = 0.2, 1.0
@@ -25,7 +27,9 @@ def lay_out_stops(form: RoutesForm) -> Layout:
     problem, order = form.searched, np.arange(len(form.stops), dtype=np.int32)
     if problem.traits.has_points:
         order = spatial_order(problem.numbers[form.stops])
-    near = _ranked(problem, form.stops[order], NEAR, is_onward=False)
+    has_only_loads = problem.rules.capacity is not None and not problem.rules.has_windows
+    count = NEAR_WITH_LOADS if has_only_loads else NEAR
+    near = _ranked(problem, form.stops[order], count, is_onward=False)
     return Layout(np.append(order, np.int32(len(order))), near, np.zeros(0))
 
 

@@ -16,16 +16,17 @@ class Kind(NamedTuple):
     hottest: float
     coldest: float
     exchanges: int  # tried after each ruin
+    beside: int  # A stop is tried beside at least so many neighbours that have room.
     reach: float  # A stop is tried no farther once its cost is under this share of the distance.
     restart: float  # A new antibody's cooling has this many steps for each square of the stops.
     fresh_share: float  # of a run, for new antibodies
     microseconds: float  # that a step takes, nominally
 
 
-LOADS = Kind(1.5, 0.03, 2, 1.0, 20, 0.8, 2.8)
-WINDOWS = Kind(3.0, 0.05, 10, 0.3, 20, 0.8, 5.5)
-ORDER = Kind(1.5, 0.04, 10, 1.0, 3, 0.4, 12)
-LONG_ROUTES = Kind(1.0, 0.02, 10, 1.0, 3, 0.7, 7)
+LOADS = Kind(1.2, 0.03, 2, 10, 1.0, 20, 0.8, 3)
+WINDOWS = Kind(3.0, 0.05, 10, 6, 0.3, 20, 0.8, 5.5)
+ORDER = Kind(1.5, 0.04, 10, 6, 1.0, 3, 0.4, 12)
+LONG_ROUTES = Kind(1.0, 0.02, 10, 6, 1.0, 3, 0.7, 7)
 """For balanced routes, prizes and a lone vehicle."""
 
 CHAIN = 4
@@ -47,7 +48,8 @@ class Temper:
     def __init__(self, fleet: Fleet) -> None:
         terms, stops = fleet.terms, fleet.terms.stops
         self._terms, self.kind = terms, _kind_of(fleet)
-        terms.exchanges, terms.reach = self.kind.exchanges, self.kind.reach
+        terms.exchanges, terms.beside = self.kind.exchanges, self.kind.beside
+        terms.reach = self.kind.reach
         terms.depth = 0 if terms.is_symmetric or terms.is_timed else CHAIN
         terms.usual_leg = leg = _usual_leg(fleet)
         terms.usual_demand = fleet.nodes.demand[:stops].mean() or 1

@@ -96,6 +96,7 @@ TERMS = _layout(
     # The moves and the cooling, which `temper.py` sets.
     exchanges=int,
     depth=int,  # of a chain of exchanges
+    beside=int,
     reach=float,
     slope=float,
     usual_leg=float,

@@ -17,8 +17,8 @@ from island_iaeda.routing.operators.order import nearest_placed
 from island_iaeda.routing.operators.timing import lateness_with, overtime_with
 
 BLINK = 0.01
-BESIDE, DEPOTS = 6, 8
-"""A stop is tried beside at least so many neighbours, and at both ends of so many routes."""
+DEPOTS = 8
+"""A stop is tried at both ends of so many routes."""
 SHORT_GAP = 24
 """A tied stop is also tried at so many places from its last predecessor on."""
 
@@ -131,8 +131,8 @@ def cheapest_place(fleet: Fleet, stop: int) -> Place:
         best = _try(fleet, stop, neighbour.stop, legs, overload, limits, best)
         legs = travel(fleet, node_at(fleet, other.previous), node), outward
         best = _try(fleet, stop, other.previous, legs, overload, limits, best)
-        with_room += 1
-        if with_room >= BESIDE and best[1] < terms.reach * neighbour.length:
+        with_room += int(overload == 0)
+        if with_room >= terms.beside and best[1] < terms.reach * neighbour.length:
             break
     if is_far or best[0] == NONE:
         return _try_everywhere(fleet, stop, limits, best)
