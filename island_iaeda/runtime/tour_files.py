@@ -42,7 +42,7 @@ def save_tour(path: Path, problem: Problem, tour: Ints, warn: Warn) -> None:
     check_format(path, problem)
     content = as_file(path, problem, tour)
     try:
-        if has_content(path) and path.read_bytes() != content:
+        if has_content(path) and not _is_our_table(path.read_bytes(), content, is_in_order=False):
             written = _objective_written(path, problem)
             if written is None:
                 set_aside(path, "something else than our tour of this instance", warn)

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from pathlib import Path
 
 import numpy as np
@@ -210,7 +211,7 @@ def test_with_revisits_every_output_lists_the_whole_walk_even_after_a_resume():
     assert (result.route, result.length) == (["hub", "a", "hub", "b", "c"], 7.5)
     assert sorted(result.tour) == [0, 1, 2, 3]
     assert run("resume", "run.h5", "-o", "t.csv", ranks=2).returncode == 0
-    assert Path("t.csv").read_text().split() == ["name", *result.route]
+    assert re.findall(r"(?m)^\w+", Path("t.csv").read_text()) == ["name", *result.route]
     assert check(problem, "t.csv") == check(problem, "t.tour") == check(problem, result.walk) == 7.5
     assert solve(problem, initial_tour="t.csv", generations=0).length == 7.5
 

@@ -110,7 +110,10 @@ def test_a_tour_in_each_format_that_we_write(points, name, data):
     named = data.draw(st.booleans())
     rows = [[*[data.draw(NAMES)] * named, *point] for point in points.tolist()]
     problem = load(
-        saved(table([[*["name"] * named, "x", "y"], *rows])), decimal="point", metric="euclidean"
+        saved(table([[*["name"] * named, "x", "y"], *rows])),
+        decimal="point",
+        metric="euclidean",
+        as_written=True,
     )
     tour = np.array(data.draw(st.permutations(range(len(points)))))
     write_tour(Path(name), problem, tour)

@@ -285,12 +285,15 @@ def test_the_scripts_of_a_wheel_submit_a_batch_an_experiment_and_a_merge(cluster
     }
     np.save("many.npy", np.random.default_rng(0).random((5, 12, 2)))
     lengths = [
-        solve_json("uniform:300", "--generations", 0, "-o", f"{k}.tour")["length"] for k in "ab"
+        solve_json("uniform:300", "--generations", 0, "--seed", seed, "-o", f"{name}.tour")[
+            "length"
+        ]
+        for seed, name in enumerate("ab")
     ]
     commands = {
         "batch": ["many.npy"],
         "experiment": ["uniform:50", "--algorithms", "ia-eda", "--runs", 2],
-        "merge": ["uniform:300", "a.tour", "b.tour"],
+        "merge": ["uniform:300", "a.tour", "b.tour", "--seed", 1],
     }
     jobs = {
         name: cluster.run("scripts/submit", name, name, *words, RUNS=os.getcwd())

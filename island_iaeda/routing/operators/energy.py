@@ -117,10 +117,13 @@ def steer(fleet: Fleet, progress: float, stops_in_focus: int) -> None:
     if terms.has_prizes:
         usual = terms.usual_leg / terms.usual_prize
         factor = math.exp(gain / 2 if totals.length <= terms.budget else -gain / 2)
+        if totals.length < terms.budget - terms.softness:  # The budget is not even felt.
+            factor = factor**HASTE if progress > 0.5 else factor
         most = usual * _between(10.0, 1e4, progress)  # where another rule than the budget binds
         terms.prize_rate = min(_adjusted(terms.prize_rate, usual, factor), most)
     if terms.is_balanced:
         _place_knee(fleet)
+    if terms.is_balanced and not terms.has_prizes:  # Else balance must give way to any prize.
         terms.softness /= 1 + LAST_TENSION / terms.stops * progress**4
         terms.idleness = terms.knee * max(1 - 2 * progress, 0.0)
 

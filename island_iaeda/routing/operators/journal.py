@@ -119,10 +119,11 @@ def link(fleet: Fleet, stop: int, after: int) -> None:
 def _space_evenly(fleet: Fleet, route: int) -> None:
     """Positions run from 0 at the depot to 1 at the end, and halving has used up a gap."""
     never_inline()
-    stop, size = node_at(fleet, start_of(fleet, route)).next, fleet.routes[route].size
-    for k in range(size):
-        node = touch_node(fleet, stop)
-        node.position, stop = (k + 1) / (size + 1), node.next
+    stop, position = node_at(fleet, start_of(fleet, route)).next, 0.0
+    gap = 1 / (fleet.routes[route].size + 1)  # Amid an exchange of tails, that size is too large.
+    while stop < fleet.terms.stops:
+        node, position = touch_node(fleet, stop), position + gap
+        node.position, stop = position, node.next
 
 
 @helper

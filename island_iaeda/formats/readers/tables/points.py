@@ -261,7 +261,7 @@ def _doubt_titles(
 
 def _doubt_totals(body: Cells, points: Floats, names: int | None, options: ReadOptions) -> None:
     """A row that has the sum or the mean of those above, or of all others, and no stop's name."""
-    if (cities := len(points)) < 3 or not np.isfinite(points.sum()):
+    if (cities := len(points)) < 3 or not np.isfinite(points.sum()) or (points == points[0]).all():
         return
     above, others = points.cumsum(axis=0) - points, points.sum(axis=0) - points
     is_total = np.zeros(cities, bool)
