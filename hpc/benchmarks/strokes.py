@@ -6,6 +6,7 @@ import shutil
 import tempfile
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
 
@@ -40,8 +41,15 @@ def _draw(size: int, solver: str) -> tuple[str, str]:
             sorting = ["linesort", "--two-opt", f"--passes={PASSES.get(size, 1)}"]
             command = [solver, "read", "--no-crop", drawing, *sorting, "write", output]
         seconds, _ = timed(command)
-        shapes = re.findall(r"<(?:line|path) ([^>]*)>", output.read_text())
-    ends = np.array([re.findall(r"(?<![\w.])-?[\d.]+(?:e-?\d+)?", each) for each in shapes], float)
+        shapes = ElementTree.parse(output).iterfind(".//{*}g/*")
+        ends = np.array([_ends_of(shape.attrib) for shape in shapes], float)
     if ends.shape != strokes.shape:
         raise RuntimeError(f"{solver} drew {len(ends)} of {size} segments")
     return f"{sum(map(math.dist, ends[:-1, 2:], ends[1:, :2])):,.0f}", f"{seconds:.0f} s"
+
+
+def _ends_of(shape: dict[str, str]) -> list[str]:
+    """Of a path with two points, or of a line."""
+    if "d" in shape:
+        return re.findall(r"[^ML, ]+", shape["d"])
+    return [shape[name] for name in ("x1", "y1", "x2", "y2")]

@@ -53,13 +53,16 @@ _JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[{])')
 _EXCELLON = re.compile(
     r"^M48\s*$|^(?:METRIC|INCH),[LT]Z|^T\d+\n(?:G\d+\n)*X[-+.\d]+Y[-+.\d]+$", re.MULTILINE
 )
+_NO_RULE_OPTIONS = RuleOptions()
+"""Making one would be a twentieth of a tiny problem's time."""
 
 
 def read_instance(instance: Instance, options: dict[str, Any]) -> Problem:
     """The options are those of the groups in INPUTS. What is in doubt is refused."""
     options = {name: value for name, value in options.items() if value is not None}
     read_options = ReadOptions(**_taken(options, ReadOptions))
-    rule_options = RuleOptions(**(rules := _taken(options, RuleOptions)))
+    rules = _taken(options, RuleOptions) if options else {}
+    rule_options = RuleOptions(**rules) if rules else _NO_RULE_OPTIONS
     is_recipe = isinstance(instance, str) and _RECIPE.fullmatch(instance)
     if isinstance(instance, Problem) or (is_recipe and not os.path.exists(str(instance))):
         what = "a generated instance" if is_recipe else "a Problem that is already loaded"
