@@ -1,10 +1,11 @@
+import json
 import re
 
 import pytest
 
 from island_iaeda import check
 from island_iaeda.cli.main import island_iaeda
-from tests.support import ROOT
+from tests.support import ROOT, run
 
 PAGES = {path: path.read_text() for path in sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])}
 EXAMPLES = [
@@ -50,3 +51,17 @@ def test_every_source_file_that_the_docs_name_is_there():
 def test_the_record_tour_has_the_length_that_the_readme_gives(published):
     length = check(published("mona-lisa100K"), ROOT / "records/mona-lisa100K.tour")
     assert length == 5_757_191 and f"{length:,}" in PAGES[ROOT / "README.md"]
+
+
+def test_the_record_routes_are_as_good_as_their_table_says(routing):
+    rows = re.findall(
+        r"\| `(\S+)\.sol` \|.*?\| ([\d,.]+) \|", (ROOT / "records/README.md").read_text()
+    )
+    assert len(rows) == len(list(ROOT.glob("records/*.sol"))) > 0
+    for name, value in rows:
+        (instance,) = routing.glob(f"*/{name}.*")
+        flags = ["--vehicles", name.partition("_")[2]] if "_" in name else []
+        facts = json.loads(
+            run("check", instance, ROOT / f"records/{name}.sol", "--json", *flags).stdout
+        )
+        assert f"{round(facts['prize'] or max(facts['route_lengths']), 2):,}" == value

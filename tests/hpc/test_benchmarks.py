@@ -1,3 +1,4 @@
+import importlib.util
 import os
 from pathlib import Path
 
@@ -14,7 +15,8 @@ from tests.support import BIN, ROOT, need, run, write_points
 def test_every_suite_makes_its_table(published, routing):
     need("time")
     for peer in "elkai", "fast_tsp", "hygese", "pyvrp":
-        pytest.importorskip(peer, reason="the benchmark extra is not installed")
+        if not importlib.util.find_spec(peer):  # Their libraries stay out of this process.
+            pytest.skip("the benchmark extra is not installed")
     env = {"PYTHONPATH": str(ROOT), "PATH": f"{BIN}:{os.environ['PATH']}"}
     done = run(
         published("eil51").parent, *SUITES, "--smoke", program=["-m", "hpc.benchmarks"], env=env
