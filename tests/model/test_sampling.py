@@ -1,8 +1,8 @@
-import numba
 import numpy as np
 import pytest
 
 from island_iaeda import load
+from island_iaeda.jit import uncached_kernel
 from island_iaeda.jit.random import new_random
 from island_iaeda.model.sampling import RARE, is_drawn, new_sampler, sample_walk
 from tests.support import graph_of, write_matrix
@@ -24,12 +24,12 @@ def graph_and_sampler(costs, probabilities):
     return graph, new_sampler(model.ravel())
 
 
-@numba.njit
+@uncached_kernel
 def walk(graph, sampler, links, random):
     return sample_walk(graph, sampler, links, 0, random)
 
 
-@numba.njit
+@uncached_kernel
 def drawn(graph, model, random):
     return is_drawn(graph, model, 0, 4, random)
 

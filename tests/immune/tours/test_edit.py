@@ -1,6 +1,5 @@
 """Random edits, checked against plain sets of edges and scipy's connected components."""
 
-import numba
 import numpy as np
 import pytest
 from hypothesis import given
@@ -12,10 +11,12 @@ from island_iaeda.immune.operators.ab_cycles import decompose, new_cycles
 from island_iaeda.immune.operators.clone import new_clone
 from island_iaeda.immune.tours import edit as edits
 from island_iaeda.immune.tours import tour as tours
+from island_iaeda.jit import uncached_kernel
 from island_iaeda.jit.random import new_random
 from tests.support import edges
 
-compiled_trace = numba.njit(lambda tour, edit, segments: edits.trace(tour, edit, segments))
+# A plain numba function could be linked to a cached kernel's private copy of the same helper.
+compiled_trace = uncached_kernel(lambda tour, edit, segments: edits.trace(tour, edit, segments))
 
 
 def stored(tour):
@@ -62,7 +63,7 @@ def test_edits_are_traced_undone_and_committed_rightly(start, data):
         assert [tours.beside(tour, city, True) for city in order] == np.roll(order, -1).tolist()
 
 
-@numba.njit
+@uncached_kernel
 def compiled_decompose(tour, donor, cycles, random):
     decompose(tour, donor, cycles, random)
     return cycles.found[0]
