@@ -26,14 +26,16 @@ def read_start(problem: Problem, source: TourLike, warn: Warn) -> Longs:
         if not problem.rules.binds:
             return read_tour(problem, source)
         return _once_each(problem, "the routes", as_walk(problem, problem.as_walk(source)))
-    path, text = Path(source), read_tour_text(Path(source))
-    is_by_number = visits_in_solution(problem, text) or listed_numbers(problem, text) is not None
+    refusal = None
     if not problem.rules.binds:
         try:
             return read_tour(problem, source)
-        except InputError:
-            if is_by_number or not problem.source_rows or problem.roads is not None:
-                raise
+        except InputError as error:
+            refusal = error
+    path, text = Path(source), read_tour_text(Path(source))
+    is_by_number = visits_in_solution(problem, text) or listed_numbers(problem, text) is not None
+    if refusal and (is_by_number or not problem.source_rows or problem.roads is not None):
+        raise refusal
     visits = read_visits(problem, path, text)
     if is_by_number:  # Numbers would name other stops today.
         visits.require_known(problem, path)
