@@ -130,6 +130,9 @@ def _facts(found: "Status") -> dict[str, Any]:
         "state": found.state,
         "job": found.holder,
         "length": summary.length,
+        "length_before": problem.travel_as_given(),
+        "objective": summary.length,  # Routes with rules replace this and the next.
+        "prize": None,
         **facts_of_routes(problem, found.head.tour),
         "keeps_the_rules": why_not_allowed(problem, found.head.tour) is None,
         "best_known": known,

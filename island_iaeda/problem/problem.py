@@ -147,6 +147,12 @@ class Problem:
             return sum(lengths.tolist())
         return math.fsum(lengths)
 
+    def travel_as_given(self) -> float | None:
+        """Of segments: the travel in the order and the directions of the input."""
+        if self.far_ends is None:
+            return None
+        return math.fsum(self.strokes(np.arange(self.cities), may_turn=False).travel)
+
     def strokes(self, order: Array, may_turn: bool = True) -> Strokes:
         """The segments in this order, each turned so that the travel between them is least."""
         assert self.far_ends is not None

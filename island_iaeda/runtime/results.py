@@ -1,9 +1,6 @@
 """The one place that builds a Result."""
 
-import math
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from island_iaeda.arrays import Floats, Ints
 from island_iaeda.exact.verdict import Verdict
@@ -50,19 +47,13 @@ def build_result(
         lower_bound=verdict.lower_bound,
         proven_gap_percent=verdict.gap_percent(length),
         proven_optimal=verdict.is_proven,
+        length_before=problem.travel_as_given(),
+        turned=[] if problem.far_ends is None else problem.strokes(tour).is_turned.tolist(),
         walk=walk,
         labels=Labels.of(problem),
         **course._asdict(),
         **(_of_routes(problem, tour) if problem.rules.binds else {"objective": length}),
-        **({} if problem.far_ends is None else _of_segments(problem, tour)),
     )
-
-
-def _of_segments(problem: Problem, order: Ints) -> dict[str, Any]:
-    return {
-        "length_before": math.fsum(problem.strokes(np.sort(order), may_turn=False).travel),
-        "turned": problem.strokes(order).is_turned.tolist(),
-    }
 
 
 def _of_routes(problem: Problem, walk: Ints) -> dict[str, Any]:

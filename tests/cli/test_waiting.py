@@ -67,7 +67,7 @@ def test_status_agrees_with_the_result_and_writes_the_best_tour():
     words = ["uniform:400", "--generations", 6, "--population", 7, "--checkpoint", "run.h5"]
     result, found = solve_json(*words, ranks=2), status("-o", "best.tour")
     assert {
-        key: found[key] for key in result if key not in ("time_spent", "tour", "route")
+        key: found[key] for key in result if key not in ("time_spent", "tour", "route", "routes")
     }.items() <= result.items()
     assert found["state"] == "finished"
     assert [island["antibodies"] for island in found["island_states"]] == [4, 3]
@@ -131,5 +131,4 @@ def test_the_log_tells_the_phase_the_population_the_time_left_the_saves_and_the_
         if not (wanted := [word for word in wanted if word not in line]):
             break
     process.terminate()
-    assert "stop reason: signal" in process.stderr.readlines()[-1] and not wanted
-    finish(process)
+    assert "stop reason: signal" in finish(process).stderr.splitlines()[-1] and not wanted
