@@ -185,11 +185,15 @@ class Algorithm(ABC):
     def lay_out(self, canonical: Canonical) -> Layout:
         return lay_out(canonical)
 
-    def prepare(
+    def new_space(
         self, canonical: Canonical, layout: Layout, budget: Budget, world: Communicator
-    ) -> Layout:
-        """Improve a new run's layout, which every rank has. This is collective."""
-        return layout
+    ) -> Space:
+        """For a new run, whose layout it may improve. Every rank has that. This is collective."""
+        return Space(canonical, layout)
+
+    def saved_space(self, canonical: Canonical, layout: Layout, world: Communicator) -> Space:
+        """For a resumed run, whose layout must stay as it is. This is collective."""
+        return Space(canonical, layout)
 
     @abstractmethod
     def new_island(self, brief: Brief, number: int, first: Island | None) -> Island:

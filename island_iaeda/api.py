@@ -218,6 +218,9 @@ class _CallbackObserver(Observer):
     def warning(self, text: str) -> None:
         _warn(text)
 
+    def wants_progress(self, seconds: float) -> bool:
+        return self._callback is not None
+
     def progress(self, progress: Progress) -> None:
         try:
             stop: Any = self._callback and not self.failure and self._callback(progress)

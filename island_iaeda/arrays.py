@@ -50,7 +50,9 @@ def padded(rows: Sequence[Array]) -> Ints:
 def aligned(shape: tuple[int, ...], dtype: type, fill: int = 0) -> Array:
     """An array that starts on a cache line, so that its rows lie in as few as they can."""
     size = math.prod(shape)
-    room: Array = np.full(size + CACHE_LINE, fill, dtype)
+    room: Array = np.zeros(size + CACHE_LINE, dtype)  # Zeros take no memory until they are written.
+    if fill:
+        room[:] = fill
     skipped = -room.ctypes.data % CACHE_LINE // room.itemsize
     return room[skipped : skipped + size].reshape(shape)
 
@@ -79,6 +81,6 @@ def is_asymmetric(matrix: Array) -> bool:
 
 
 def make_private(shape: tuple[int, ...], fill: Callable[[Longs], None]) -> Longs:
-    array = np.zeros(shape, np.int64)
+    array = aligned(shape, np.int64)
     fill(array)
     return array

@@ -15,7 +15,7 @@ from island_iaeda.immune.prices.layout import priced_layout
 from island_iaeda.immune.prices.pricing import add_prices
 from island_iaeda.options.table import Settings
 from island_iaeda.problem.canonical import Canonical
-from island_iaeda.problem.graph import Layout, lay_out
+from island_iaeda.problem.graph import Layout, build_graph, lay_out
 from island_iaeda.problem.problem import Problem
 from island_iaeda.problem.space import Space
 from island_iaeda.system.mpi import Communicator
@@ -28,10 +28,16 @@ class ImmuneAlgorithm(Algorithm):
         stage = kernels.FIRST_TRY if problem.cities < first_try.MOST_CITIES else kernels.POPULATION
         return stage if problem.traits.has_points else stage + kernels.MATRIX
 
-    def prepare(
+    def new_space(
         self, canonical: Canonical, layout: Layout, budget: Budget, world: Communicator
-    ) -> Layout:
-        return priced_layout(canonical, layout, budget, world)
+    ) -> Space:
+        """Prices put the candidates in a new order, which the layout takes from the graph."""
+        layout = priced_layout(canonical, layout, budget, world)
+        graph = build_graph(canonical, layout, world.make_shared)
+        return Space(canonical, layout._replace(neighbours=graph.neighbours), graph)
+
+    def saved_space(self, canonical: Canonical, layout: Layout, world: Communicator) -> Space:
+        return Space(canonical, layout, build_graph(canonical, layout, world.make_shared))
 
     def new_island(self, brief: Brief, number: int, first: Any) -> Island:
         """A checkpoint has only the name of a user's own operator."""

@@ -19,7 +19,10 @@ from island_iaeda.immune.tours.packing import pack, unpack
 from island_iaeda.jit.random import Random
 from island_iaeda.model.changes import Changes
 
-_PHASES = "SEEDING COOLING MERGING BETWEEN_EPOCHS PROVING RECOMBINING BACKCROSSING".split()  # noqa: SIM905
+_PHASES = (
+    *("SEEDING", "COOLING", "MERGING", "BETWEEN_EPOCHS", "PROVING"),
+    *("RECOMBINING", "BACKCROSSING", "DESCENDING"),
+)
 
 # A name in the file, and the field that it holds.
 _PLAN = {

@@ -28,9 +28,12 @@ class SavedTours:
         return [self._region.expand(each) if self._region else each for each in self.antibodies]
 
     def model(self, antibodies: Ints) -> Edges:
-        """Edges that are no candidates share a probability. These antibodies' edges divide it."""
+        """Edges that are no candidates share a probability. These antibodies' edges divide it.
+
+        An island that has no population has an empty model.
+        """
         neighbours, model = self._graph.neighbours, self._model.reshape(-1, ROW)
-        a, column = np.nonzero((model > 0) & (neighbours != NONE))
+        a, column = np.nonzero((model > 0) & (neighbours[: len(model)] != NONE))
         others, shares = _other_edges(neighbours, antibodies)
         spare = model[others[:, 0], CANDIDATES + others[:, 1] % (ROW - CANDIDATES)]
         ends = np.concatenate([np.column_stack([a, neighbours[a, column]]), others])

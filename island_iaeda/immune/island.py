@@ -14,7 +14,6 @@ import numpy as np
 from island_iaeda.algorithm import Activity, Brief, Exchange, State, is_due, range_of, share_of
 from island_iaeda.arrays import Ints, Longs, ints
 from island_iaeda.deadline import Deadline
-from island_iaeda.exact.ascent import Ascent
 from island_iaeda.immune import codec, first_try, kernels
 from island_iaeda.immune.operators.effort import Costs, effort_at, kind_of_costs
 from island_iaeda.immune.operators.maturation import Effort
@@ -25,18 +24,18 @@ from island_iaeda.immune.planning.phases import Phase, Schedule
 from island_iaeda.immune.planning.reports import IslandReport, combined
 from island_iaeda.immune.planning.sizing import Aim, Sizing
 from island_iaeda.immune.planning.speed import guess_speed
-from island_iaeda.immune.population import apoptosis
+from island_iaeda.immune.population import apoptosis, blocks
+from island_iaeda.immune.population.long_edges import rough_tour
 from island_iaeda.immune.population.memory_cell import MemoryCell
 from island_iaeda.immune.population.operators import Operators, Workspace
 from island_iaeda.immune.population.population import Population
 from island_iaeda.immune.population.subproblem import Subproblem
 from island_iaeda.immune.regions.partition import partition
 from island_iaeda.immune.starts.relaxations import has_relaxation
-from island_iaeda.jit.random import new_random
+from island_iaeda.jit.random import new_random, numpy_generator
 from island_iaeda.model.changes import Changes
 from island_iaeda.model.diversity import diversity
 from island_iaeda.model.shared import SharedModel
-from island_iaeda.problem.graph import Graph
 
 # A step is a fixed amount of work, so that a run with no time limit can be repeated. Each of these
 # takes a fraction of a second, which is how long a signal or a deadline may have to wait.
@@ -71,24 +70,34 @@ class ImmuneIsland:
             brief.serves_a_proof,
         )
         self._sizing = Sizing(cities, is_matrix, settings.population, budget, is_geometric, aim)
-        self._sizing.require_room(settings.population or self._sizing.two_per_island, cities)
-        self._estimate: float = first._estimate if first else _estimate(graph)
+        at_once = cities // self._sizing.fewest_regions
+        self._sizing.require_room(settings.population or self._sizing.two_per_island, at_once)
         self._lender: ImmuneIsland | None = first if settings.model_interval else None
         workspace = first._memory.operators.workspace if self._lender else Workspace(graph)
-        any_tour = np.arange(cities, dtype=np.int32) if brief.resumes else None
         self._seeding_ends: Deadline = (
             first._seeding_ends if first else budget.deadline.share(CELLS_SHARE)
         )
-        if first and self._seeding_ends.has_passed():
-            any_tour = first._memory.tour
-        self._memory = MemoryCell(Operators(workspace, self._random), any_tour)
+        self._memory = MemoryCell(Operators(workspace, self._random), self._first_tour(first))
         self._proof = Proof.UNTRIED
-        proves = first_try.is_worth_a_try(graph, settings, budget.limits)
         speed = guess_speed(cities, self._costs is Costs.ASYMMETRIC, budget)
-        self._schedule = Schedule(Phase.PROVING if proves else Phase.BETWEEN_EPOCHS, speed)
+        if self._sizing.blocks > 1:
+            self._schedule = Schedule(Phase.DESCENDING, speed, cells_agree=True)
+        else:
+            proves = first_try.is_worth_a_try(graph, settings, budget.limits)
+            self._schedule = Schedule(Phase.PROVING if proves else Phase.BETWEEN_EPOCHS, speed)
         self._subproblem, self._region_of = Subproblem(self._memory), ints(0)
         self._pool = ints(0, cities)  # the user's tours, until their epoch begins
         self.generation = 0
+
+    def _first_tour(self, first: "ImmuneIsland | None") -> Ints | None:
+        """None if the memory cell is to be seeded. A very large problem has one on all islands."""
+        if self._brief.resumes:
+            return np.arange(self._sizing.cities, dtype=np.int32)
+        if first and (self._sizing.blocks > 1 or self._seeding_ends.has_passed()):
+            return first._memory.tour
+        if self._sizing.blocks > 1:
+            return rough_tour(self._graph, new_random(self._settings.seed), skip=0.0)
+        return None
 
     def evolve(self) -> Exchange:
         population, phase = self._population, self._schedule.phase
@@ -98,8 +107,8 @@ class ImmuneIsland:
                     self._graph, self._memory, self._budget.deadline, self._brief.serves_a_proof
                 )
                 return Exchange.NONE
-            case Phase.BETWEEN_EPOCHS:
-                self._memory.hypermutate(min(KICKS_A_STEP, self._sizing.cities) / self._sharers)
+            case Phase.DESCENDING | Phase.BETWEEN_EPOCHS:
+                (self._descend if phase is Phase.DESCENDING else self._kick)()
                 self._schedule = phases.after_step(self._schedule, self._sizing)
                 return Exchange.NONE
             case Phase.MERGING:
@@ -121,6 +130,20 @@ class ImmuneIsland:
             population.count(population.antibodies)
         population.turn, self.generation = 0, self.generation + 1
         return Exchange.MIGRANTS_AND_COUNTS
+
+    def _descend(self) -> None:
+        if self._lender:
+            self._memory.recall(self._lender._memory.tour, self._lender._memory.length)
+        else:
+            blocks.descend_in_block(self._memory, self._sizing.blocks, self._schedule.epoch.region)
+
+    def _kick(self) -> None:
+        kicks, count = min(KICKS_A_STEP, self._sizing.cities) / self._sharers, self._sizing.blocks
+        if count == 1:
+            self._memory.hypermutate(kicks)
+        else:
+            block = int(numpy_generator(self._random).integers(count))
+            blocks.hypermutate_in_block(self._memory, count, block, kicks)
 
     def _next_turns(self, cities_a_step: int) -> slice:
         return self._population.next_turns(cities_a_step // self._sharers, self._share)
@@ -219,7 +242,7 @@ class ImmuneIsland:
             self._subproblem.cell.merge(tour)
 
     def accept_elite(self, tour: Ints) -> None:
-        self._memory.recall(self._subproblem.whole(tour))
+        self._subproblem.put_back(tour)
         if self._schedule.in_region:
             self._subproblem = Subproblem(self._memory)
         self._schedule = phases.after_step(self._schedule, self._sizing)
@@ -241,7 +264,8 @@ class ImmuneIsland:
         self._subproblem = Subproblem(self._memory)
 
     def report(self) -> IslandReport[int]:
-        lengths = self._subproblem.lengths
+        lengths, schedule = self._subproblem.lengths, self._schedule
+        needs_estimate = schedule.phase is Phase.SEEDING and schedule.is_first_pass
         shortest = int(lengths.min(initial=_NO_LENGTH))
         return IslandReport(
             antibodies=len(lengths),
@@ -251,6 +275,7 @@ class ImmuneIsland:
             remembered=self._memory.length,
             proof=self._proof,
             pace=self._population.pace.nanoseconds,
+            estimate=self._subproblem.estimate if needs_estimate else 0,
         )
 
     def plan_step(self, reports: Longs, seconds: float) -> None:
@@ -258,7 +283,7 @@ class ImmuneIsland:
         if budget.islands > budget.islands_per_rank and budget.limits.time_limit is not None:
             self._population.pace.agree(islands.pace)
         now = combined(islands, self.generation, seconds)
-        before, now = self._schedule, now._replace(estimate=self._estimate, pool=len(self._pool))
+        before, now = self._schedule, now._replace(pool=len(self._pool))
         self._schedule = schedule = phases.before_step(before, self._sizing, now)
         if schedule.epoch.number > before.epoch.number:
             if schedule.epoch.region == 0:
@@ -371,12 +396,8 @@ class ImmuneIsland:
             if too_few or (schedule.in_region and not schedule.cells_agree):
                 self._abandon_epoch()
                 return
-        seeded = schedule.phase is not Phase.SEEDING
+        seeded, regrouped = schedule.phase is not Phase.SEEDING, regrouped_best is not None
         if len(population.antibodies) or not seeded:
             self._sizing.require_room(size, self._sizing.cities // schedule.plan.regions)
             self._begin_epoch()
-        self._population.restore(population, seeded, regrouped_best is not None, not self._lender)
-
-
-def _estimate(graph: Graph) -> float:
-    return Ascent(graph).estimate() if graph.prices.any() else 0
+            self._population.restore(population, seeded, regrouped, not self._lender)

@@ -15,7 +15,7 @@ POPULATION = (
     *FIRST_TRY,
     *("exact.ascent", "exact.sparse_tree"),
     *("immune.operators.maturation", "immune.operators.exact_recombination"),
-    "immune.tours.packing",
+    *("immune.regions.region", "immune.tours.packing"),
     *("model.changes", "model.counts", "model.diversity", "model.pbil"),
 )
 MATRIX = (

@@ -17,6 +17,8 @@ from island_iaeda.jit import inline, unsigned
 
 ROW = 16
 """Entries in a row: one cache line of int32."""
+LONG_ROW = 8
+"""The same, of int64."""
 
 
 def comparison(operator: str, width: int) -> Callable[..., int]:
@@ -54,6 +56,32 @@ def count_bits(_typing: Any, bits: Any) -> Any:
         return builder.ctpop(arguments[0])
 
     return types.int64(types.int64), generate
+
+
+@intrinsic
+def insert_rising(_typing: Any, table: Any, index: Any, key: Any) -> Any:
+    """Put a key in its place among LONG_ROW rising int64 from an index on. Returns the greatest of
+    all, which drops out."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        (table, index, key), int32 = arguments, ir.IntType(32)
+        vector, lanes = ir.VectorType(key.type, LONG_ROW), ir.VectorType(int32, LONG_ROW)
+        data = context.make_array(signature.args[0])(context, builder, table).data
+        start = builder.bitcast(builder.gep(data, [index]), vector.as_pointer())
+
+        def extreme(operator: str, a: Any, b: Any) -> Any:
+            return builder.select(builder.icmp_signed(operator, a, b), a, b)
+
+        old, keys = (
+            builder.load(start, align=8),
+            builder.insert_element(vector(None), key, int32(0)),
+        )
+        keys = builder.shuffle_vector(keys, keys, lanes(None))
+        before = builder.shuffle_vector(old, keys, lanes([LONG_ROW, *range(LONG_ROW - 1)]))
+        builder.store(extreme("<", old, extreme(">", before, keys)), start, align=8)
+        return extreme(">", builder.extract_element(old, int32(LONG_ROW - 1)), key)
+
+    return types.int64(types.int64[::1], types.int64, types.int64), generate
 
 
 @inline

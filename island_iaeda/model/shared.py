@@ -6,7 +6,7 @@ so it need not be counted out of one island and into the next.
 
 import numpy as np
 
-from island_iaeda.arrays import Array, Counts
+from island_iaeda.arrays import Array, Counts, ints
 from island_iaeda.model import pbil
 from island_iaeda.model.changes import Changes, add_to, difference, no_changes
 from island_iaeda.model.counts import EdgeCounts, new_counts
@@ -15,7 +15,7 @@ from island_iaeda.model.counts import EdgeCounts, new_counts
 class SharedModel:
     def __init__(self, cities: int) -> None:
         self.counts = new_counts(cities)  # the agreed ones, and the changes of `user`
-        self.agreed: Counts = np.zeros_like(self.counts.held)  # as of the last allreduce
+        self.agreed: Counts = ints(len(self.counts.held))  # as of the last allreduce
         self.probabilities: pbil.Model = np.zeros(len(self.agreed), np.float32)
         self.user: IslandModel | None = None
 

@@ -12,7 +12,7 @@ from island_iaeda.jit.random import new_random
 from island_iaeda.model.diversity import diversity
 from island_iaeda.paper import protocol
 from island_iaeda.paper.antibodies import Antibodies, randomise
-from island_iaeda.paper.mutations import CHANGE, NO_CLONE, Mutation, clone_counts, split_clones
+from island_iaeda.paper.mutations import Mutation, choose_clones, clone_counts, split_clones
 from island_iaeda.paper.neighbour_sampling import SMALL, NeighbourSampler, new_neighbour_sampler
 from island_iaeda.paper.positions import Source
 from island_iaeda.paper.variants import Variant
@@ -91,13 +91,9 @@ class PaperIsland:
         best = self._best_clones[: len(operators)]
         for k, operator in enumerate(operators):
             operator.propose(self._sampler, tours, rows, tries[k], best[k], self._random)
-        changes = best[:, :, CHANGE]
-        winners = changes.argmin(axis=0)
-        for rank in (changes.min(axis=0) < (0 if elitist else NO_CLONE)).nonzero()[0].tolist():
-            row, winner = rows[rank], winners[rank]
-            change, i, j = best[winner, rank].tolist()
+        chosen = self._chosen[: choose_clones(best, rows, elitist, lengths, self._chosen)]
+        for row, winner, i, j in chosen.tolist():
             operators[winner].perform(tours[row], i, j)
-            lengths[row] += change
 
     def _randomise(self, rows: Longs) -> None:
         randomise(self._sampler.graph, self._antibodies, rows, self._random)
@@ -118,6 +114,7 @@ class PaperIsland:
         self._rows, self._clones = np.arange(rows), clone_counts(self._n, settings.clones)
         self._tries = np.zeros((2, self._n), np.int64)
         self._best_clones = np.zeros((2, self._n, 3), np.int64)
+        self._chosen = np.zeros((self._n, 4), np.int64)
         counted = (population, ours.start) if settings.model_interval else (self._n, 0)
         source = Source(self._cities, *counted, settings.learning_rate, settings.seed)
         self._model = self._variant.model(source) if self._variant.model else None
@@ -144,7 +141,8 @@ class PaperIsland:
         return diversity(self._antibodies.tours, self._rows[: self._n])
 
     def activity(self) -> Activity:
-        return Activity("evolving", float(self._antibodies.lengths[self._rows[: self._n]].mean()))
+        lengths = self._antibodies.lengths[self._rows[: self._n]].tolist()  # quicker for so few
+        return Activity("evolving", sum(lengths) / self._n)
 
     def best_tour(self) -> Ints:
         return self._antibodies.tours[self._rows[0]]

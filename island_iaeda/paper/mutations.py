@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_iaeda.arrays import IntRows, Ints, LongRows, Longs
+from island_iaeda.arrays import IntRows, Ints, LongBlocks, LongRows, Longs
 from island_iaeda.jit import helper, inline, kernel, uncached_kernel
 from island_iaeda.jit.random import Random, below, uniform
 from island_iaeda.paper.neighbour_sampling import NeighbourSampler, draw_near
@@ -39,6 +39,26 @@ def split_clones(clones: Longs, share: float, tries: LongRows, random: Random) -
         for _ in range(clones[k]):
             first += uniform(random) < share
         tries[0, k], tries[1, k] = first, clones[k] - first
+
+
+@kernel
+def choose_clones(
+    best: LongBlocks, rows: Longs, elitist: bool, lengths: Longs, chosen: LongRows
+) -> int:
+    """From each operator's best clones, list the row, operator and positions of those that replace
+    their parents, and bring their lengths up to date. Returns how many they are."""
+    found = 0
+    for k, row in enumerate(rows):
+        winner = 0
+        for operator in range(1, len(best)):
+            if best[operator, k, CHANGE] < best[winner, k, CHANGE]:
+                winner = operator
+        clone = best[winner, k]
+        if clone[CHANGE] < (0 if elitist else NO_CLONE):
+            lengths[row] += clone[CHANGE]
+            chosen[found, 0], chosen[found, 1] = row, winner
+            chosen[found, 2], chosen[found, 3], found = clone[FIRST], clone[SECOND], found + 1
+    return found
 
 
 @inline

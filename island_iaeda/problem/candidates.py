@@ -9,7 +9,17 @@ import math
 
 import numpy as np
 
-from island_iaeda.arrays import NONE, Array, Floats, IntRows, Ints, LongRows, Longs, ints
+from island_iaeda.arrays import (
+    NONE,
+    Array,
+    Floats,
+    IntRows,
+    Ints,
+    LongRows,
+    Longs,
+    ints,
+    row_blocks,
+)
 from island_iaeda.jit import inline, kernel
 from island_iaeda.jit.simd import ROW, find_in_row
 from island_iaeda.problem.delaunay import delaunay_edges
@@ -46,7 +56,7 @@ Offers = tuple[Array, Array]
 def candidate_neighbours(distances: Distances, nodes: int, real_nodes: int) -> Ints:
     """Each node's candidates, cheapest first, in rows of ROW. Dummy nodes follow the real ones."""
     offers = _offers(distances, real_nodes)
-    neighbours, costs = ints(nodes, ROW, fill=NONE), np.zeros((nodes, ROW), np.int64)
+    neighbours, costs = ints(nodes, ROW, fill=NONE), np.zeros((nodes, CANDIDATES), np.int64)
 
     def offer(takers: Array, offered: Array) -> None:
         takers, offered = (np.ascontiguousarray(each, np.int32) for each in (takers, offered))
@@ -56,7 +66,7 @@ def candidate_neighbours(distances: Distances, nodes: int, real_nodes: int) -> I
         offer(*each)
     if nodes == real_nodes:
         return neighbours
-    remotest = np.argsort(-costs[:real_nodes, :CANDIDATES].max(axis=1), kind="stable")
+    remotest = np.argsort(-costs[:real_nodes].max(axis=1), kind="stable")
     for dummy in range(real_nodes, nodes):
         ends = remotest[(remotest ^ dummy) & 1 == 1] if distances.traits.is_directed else remotest
         ends = ends[: LIKELY_ENDS + len(ends) // 20]
@@ -116,11 +126,13 @@ def _offers_of_points(metric: int, points: Floats) -> list[Offers]:
     if not len(inner):
         return _offers_by_place(metric, points)
     offers = [(inner + a, inner + b) for a, b in ((0, -1), (0, 1), (-1, 0), (1, 0))]
-    outer = np.delete(np.arange(len(points)), inner)
+    outer = np.delete(np.arange(len(points), dtype=np.int32), inner)
+    place = np.append(0, ~is_as_next).cumsum(dtype=np.int32)[outer]
     for takers, offered in _offers_by_place(metric, points[outer]):
-        a, b = outer[takers], outer[offered]
-        is_kept = (abs(a - b) == 1) | (points[a] != points[b]).any(axis=1)
-        offers.append((a[is_kept], b[is_kept]))
+        for part in row_blocks(len(takers), 1):
+            a, b = outer[takers[part]], outer[offered[part]]
+            is_kept = (abs(a - b) == 1) | (place[takers[part]] != place[offered[part]])
+            offers.append((a[is_kept], b[is_kept]))
     return offers
 
 
@@ -172,14 +184,19 @@ def _embeddings(metric: int, points: Floats) -> tuple[Floats, Floats]:
 def spatial_order(points: Floats) -> Ints:
     """Near points come close together, and those at one place side by side."""
     order = build_tree(_jitter(points)).order
-    hashes = np.sort(sum(axis / np.pi**k for k, axis in enumerate(points.T, 1)))
-    if (hashes[:-1] != hashes[1:]).all():
+    hashes = sum(axis / np.pi**k for k, axis in enumerate(points.T, 1))
+    rising = np.sort(hashes)
+    repeated = rising[1:][rising[:-1] == rising[1:]]
+    if not len(repeated):
         return order
-    by_place = np.lexsort(points[order].T)
+    hashes = np.take(hashes, order)
+    suspects = np.flatnonzero(repeated.take(repeated.searchsorted(hashes), mode="clip") == hashes)
+    by_place = suspects[np.lexsort(points[order[suspects]].T)]
     in_line = points[order[by_place]]
     is_first = np.append(True, (in_line[1:] != in_line[:-1]).any(axis=1))
-    firsts = by_place[is_first][is_first.cumsum() - 1]
-    return order[by_place[np.argsort(firsts, kind="stable")]]
+    firsts = np.arange(len(order))  # [k]: where the order first comes to the place of its kth point
+    firsts[by_place] = by_place[is_first][is_first.cumsum() - 1]
+    return order[np.argsort(firsts, kind="stable")]
 
 
 def nearest_neighbours(distances: Distances, prices: Longs) -> Ints:

@@ -29,16 +29,16 @@ class Mesh(NamedTuple):
 
 def delaunay_edges(points: Floats) -> tuple[Ints, Ints]:
     """The two ends of each, in both directions."""
-    size, rows = len(points), np.arange(len(points), dtype=np.int32)
+    size = len(points)
     starts, twins = ints(2, 6 * size + 3, fill=NONE)
     starts[:3] = range(size, size + 3)
-    rounds = sum(rows % THINNING**power > 0 for power in range(1, 8))
+    rounds = np.zeros(size, np.int8)
+    for power in range(1, 8):
+        rounds[:: THINNING**power] = -power
     order = np.argsort(rounds, kind="stable").astype(np.int32)
     mesh = Mesh(np.concatenate([points, VAST]), starts, twins, ints(size + 3))
-    starts = starts[: _triangulate(mesh, order)]
-    ends = np.roll(starts.reshape(-1, 3), -1, axis=1).ravel()
-    is_real = np.maximum(starts, ends) < size
-    return starts[is_real], ends[is_real]
+    edges = _list_edges(mesh, _triangulate(mesh, order))
+    return starts[:edges], twins[:edges]
 
 
 @inline
@@ -140,3 +140,15 @@ def _triangulate(mesh: Mesh, order: Ints) -> int:
             _flip_round(mesh, point)
             sides += 6
     return sides
+
+
+@kernel
+def _list_edges(mesh: Mesh, sides: int) -> int:
+    """Write the two ends of each side between real points over `starts` and `twins`."""
+    starts, ends, real, found = mesh.starts, mesh.twins, len(mesh.points) - len(VAST), 0
+    for first in range(0, sides, 3):
+        a, b, c = starts[first], starts[first + 1], starts[first + 2]
+        for start, end in ((a, b), (b, c), (c, a)):
+            starts[unsigned(found)], ends[unsigned(found)] = start, end
+            found += max(start, end) < real
+    return found

@@ -9,7 +9,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from island_iaeda.arrays import NONE, Array, Floats, IntRows, Ints, LongRows, Longs, aligned, ints
+from island_iaeda.arrays import (
+    NONE,
+    Array,
+    Floats,
+    IntRows,
+    Ints,
+    LongRows,
+    Longs,
+    Make,
+    ints,
+    make_private,
+)
 from island_iaeda.jit import inline, kernel, unsigned
 from island_iaeda.jit.hints import prefetch
 from island_iaeda.jit.simd import ROW, columns_holding, comparison
@@ -69,31 +80,47 @@ def lay_out(canonical: Canonical) -> Layout:
     return Layout(original, neighbours, np.zeros(canonical.nodes))
 
 
-def build_graph(canonical: Canonical, layout: Layout) -> Graph:
-    distances = renumbered(canonical.distances, layout.original)
+def build_graph(canonical: Canonical, layout: Layout, make: Make = make_private) -> Graph:
+    distances, fixed = renumbered(canonical.distances, layout.original), partners(canonical, layout)
+    shift = _spare_bits(distances) if layout.prices.any() else 0
+    prices = np.rint(layout.prices * 2**shift).astype(np.int64)
+    return new_graph(distances, layout.neighbours, fixed, prices, shift, make)
+
+
+def partners(canonical: Canonical, layout: Layout) -> Ints:
+    """As `Graph.fixed`."""
     fixed = ints(canonical.nodes if len(canonical.fixed_edges) else 0, 2, fill=NONE)
     for a, b in np.argsort(layout.original)[canonical.fixed_edges] if len(fixed) else ():
         fixed[a, int(fixed[a, 0] != NONE)] = b
         fixed[b, int(fixed[b, 0] != NONE)] = a
-    shift = _spare_bits(distances) if layout.prices.any() else 0
-    prices = np.rint(layout.prices * 2**shift).astype(np.int64)
-    return new_graph(distances, layout.neighbours, fixed, prices, shift)
+    return fixed
 
 
 def new_graph(
-    distances: Distances, neighbours: Ints, fixed: Ints, prices: Longs, shift: int
+    distances: Distances,
+    neighbours: Ints,
+    fixed: Ints,
+    prices: Longs,
+    shift: int,
+    make: Make = make_private,
 ) -> Graph:
     """The candidates may come in any order, and with gaps."""
-    costs = aligned((len(neighbours), CANDIDATES), np.int64)
-    graph = Graph(distances, aligned(neighbours.shape, np.int32, NONE), costs, fixed, prices, shift)
-    _sort_candidates(graph, neighbours)
-    return graph
+    cities = len(neighbours)
+    border = cities * ROW // 2  # One array holds the rows of candidates, and then those of costs.
+
+    def graph_in(room: Longs) -> Graph:
+        rows, costs = room[:border].view(np.int32), room[border:].reshape(cities, CANDIDATES)
+        return Graph(distances, rows.reshape(cities, ROW), costs, fixed, prices, shift)
+
+    size = border + cities * CANDIDATES
+    return graph_in(make((size,), lambda room: _sort_candidates(graph_in(room), neighbours)))
 
 
 @kernel
 def _sort_candidates(graph: Graph, offered: IntRows) -> None:
     for city in range(len(offered)):
         neighbours, costs, size = graph.neighbours[city], graph.costs[city], 0
+        neighbours[:] = NONE
         for other in offered[city]:
             if other != NONE:
                 insert_candidate(neighbours, costs, size, other, priced(graph, city, other))

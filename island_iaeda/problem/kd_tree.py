@@ -10,12 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_iaeda.arrays import NONE, FloatRows, Floats, IntRows, Ints, Longs, ints
+from island_iaeda.arrays import NONE, FloatRows, Floats, IntRows, Ints, Longs, aligned, ints
 from island_iaeda.jit import inline, kernel, unsigned
+from island_iaeda.jit.simd import LONG_ROW, insert_rising
 
 LEAF = 8
-"""Points that a search goes through one by one."""
+"""The fewest points of a leaf. A search goes through twice as many one by one."""
 DEEPEST = 64
+ROW_BITS = 2**25 - 1
+"""A key is a squared distance whose lowest bits are replaced by a point's row. So one vector
+instruction sorts both, and no branch is mispredicted."""
+NO_KEY = 2**63 - 1
 
 
 class Tree(NamedTuple):
@@ -25,10 +30,13 @@ class Tree(NamedTuple):
     borders: Floats  # [middle]
     ranges: IntRows  # scratch: a stack of starts and ends
     gaps: Floats  # scratch: the squared distance to each of those
+    nearer: Longs  # scratch: keys of a leaf's points
 
 
 def build_tree(points: Floats) -> Tree:
-    size, scratch = len(points), (ints(DEEPEST, 2), np.zeros(DEEPEST))
+    """Of points in two or three dimensions."""
+    size = len(points)
+    scratch = ints(DEEPEST, 2), np.zeros(DEEPEST), np.zeros(2 * LEAF, np.int64)
     own, order = np.array(points, np.float64, order="C"), np.arange(size, dtype=np.int32)
     _halve(tree := Tree(own, order, ints(size), np.zeros(size), *scratch))
     return tree
@@ -45,7 +53,7 @@ def leaf_starts(size: int) -> Longs:
 def nearest_points(points: Floats, count: int) -> Ints:
     """A row for each: so many others, nearest first, and NONE if there are no more."""
     nearest = ints(len(points), count, fill=NONE)
-    _search(build_tree(points), nearest, np.zeros(count))
+    _search(build_tree(points), nearest, aligned((count + -count % LONG_ROW,), np.int64))
     return nearest
 
 
@@ -94,35 +102,47 @@ def _halve(tree: Tree) -> None:
 
 
 @inline
-def _offer(tree: Tree, point: int, other: int, nearest: Ints, squares: Floats) -> None:
-    square, place = 0.0, len(squares) - 1
-    for axis in range(tree.points.shape[1]):
-        square += (tree.points[unsigned(point), axis] - tree.points[unsigned(other), axis]) ** 2
-    if square < squares[place] and other != point:
-        while place and square < squares[place - 1]:
-            nearest[place], squares[place] = nearest[place - 1], squares[place - 1]
-            place -= 1
-        nearest[place], squares[place] = tree.order[other], square
+def _bits(square: float) -> int:
+    """They are ordered as the squares are."""
+    return np.float64(square).view(np.int64) | ROW_BITS  # type: ignore[return-value]
+
+
+@inline
+def _offer_leaf(tree: Tree, point: int, start: int, end: int, keys: Longs, count: int) -> None:
+    """Its points that are near enough are listed first, since each insertion waits for the last."""
+    points, nearer, found = tree.points, tree.nearer, 0
+    for other in range(start, end):
+        square = (points[unsigned(point), 0] - points[unsigned(other), 0]) ** 2
+        square += (points[unsigned(point), 1] - points[unsigned(other), 1]) ** 2
+        if points.shape[1] > 2:
+            square += (points[unsigned(point), 2] - points[unsigned(other), 2]) ** 2
+        nearer[unsigned(found)] = key = _bits(square) - other
+        found += (key < keys[unsigned(count - 1)]) & (other != point)
+    for k in range(found):
+        key = nearer[k]
+        for first in range(0, count, LONG_ROW):
+            key = insert_rising(keys, first, key)
 
 
 @kernel
-def _search(tree: Tree, nearest: IntRows, squares: Floats) -> None:
-    ranges, gaps = tree.ranges, tree.gaps
-    for point in range(len(nearest)):
-        squares[:] = np.inf
+def _search(tree: Tree, nearest: IntRows, keys: Longs) -> None:
+    ranges, gaps, count = tree.ranges, tree.gaps, nearest.shape[1]
+    for point in range(len(nearest) if count else 0):
+        keys[:] = NO_KEY
         ranges[0, 0], ranges[0, 1], gaps[0], waiting = 0, len(nearest), 0.0, 1
         while waiting:
             waiting -= 1
-            if gaps[waiting] >= squares[-1]:
+            top = unsigned(waiting)
+            start, end, gap = ranges[top, 0], ranges[top, 1], gaps[top]
+            if _bits(gap) >= keys[unsigned(count - 1)]:
                 continue
-            start, end, gap = ranges[waiting, 0], ranges[waiting, 1], gaps[waiting]
-            while end - start > LEAF:
-                middle = (start + end) >> 1
-                offset = tree.points[point, tree.axes[middle]] - tree.borders[middle]
-                ranges[waiting, 0], ranges[waiting, 1] = (
-                    (middle, end) if offset < 0 else (start, middle)
-                )
+            while end - start > 2 * LEAF:
+                middle, top = (start + end) >> 1, unsigned(waiting)
+                axis, border = tree.axes[unsigned(middle)], tree.borders[unsigned(middle)]
+                offset = tree.points[point, unsigned(axis)] - border
+                ranges[top, 0], ranges[top, 1] = (middle, end) if offset < 0 else (start, middle)
                 start, end = (start, middle) if offset < 0 else (middle, end)
-                gaps[waiting], waiting = max(gap, offset * offset), waiting + 1
-            for other in range(start, end):
-                _offer(tree, point, other, nearest[tree.order[point]], squares)
+                gaps[top], waiting = max(gap, offset * offset), waiting + 1
+            _offer_leaf(tree, point, start, end, keys, count)
+        for k in range(min(count, len(nearest) - 1)):
+            nearest[unsigned(tree.order[point]), k] = tree.order[unsigned(~keys[k] & ROW_BITS)]

@@ -144,7 +144,7 @@ class Problem:
             return math.fsum(self.strokes(walk).travel)
         lengths = self.edge_lengths(self.edges(walk))
         if lengths.dtype.kind == "i":
-            return sum(lengths.tolist())
+            return sum(sum(lengths[part].tolist()) for part in row_blocks(len(lengths), 1))
         return math.fsum(lengths)
 
     def travel_as_given(self) -> float | None:

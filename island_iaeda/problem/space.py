@@ -10,8 +10,10 @@ from island_iaeda.problem.graph import Graph, Layout, build_graph
 
 
 class Space:
-    def __init__(self, canonical: Canonical, layout: Layout) -> None:
+    def __init__(self, canonical: Canonical, layout: Layout, graph: Graph | None = None) -> None:
         self.canonical, self.layout, self.problem = canonical, layout, canonical.problem
+        if graph is not None:
+            self.graph = graph
 
     @cached_property
     def graph(self) -> Graph:

@@ -36,6 +36,10 @@ class Observer:
     def compiling(self, share: float) -> None:
         """This share of the missing kernels is compiled. The last call gives 1."""
 
+    def wants_progress(self, seconds: float) -> bool:
+        """Whether `progress` would do anything now. On a small problem it costs part of a step."""
+        return type(self).progress is not Observer.progress
+
     def progress(self, progress: Progress) -> None:
         """Called between steps, many times a second."""
 

@@ -124,11 +124,14 @@ class Lines(Warnings):
             say(f"compiled {share:.0%}")
         self._quarters_compiled = quarters
 
+    def wants_progress(self, seconds: float) -> bool:
+        return seconds >= self._next
+
     def progress(self, progress: Progress) -> None:
         now = progress.seconds
         if self._first is None:
             self._first = now
-        if now >= self._next:
+        if self.wants_progress(now):
             self._next = now + min(max(2.0, (now - self._first) / 10), 60)
             self.notice(f"{now:8.1f} s  {_describe(progress)}  {_details(progress)}")
 

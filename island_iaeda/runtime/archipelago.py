@@ -40,6 +40,8 @@ class Archipelago:
     def allgather(self, figures: Callable[[Island], Sequence[int]]) -> Longs:
         """A row for every island."""
         rows = self.each(self.islands, figures)
+        if self._world.size == 1:
+            return np.array(rows, np.int64)
         rows += rows[-1:] * (self._is_held.shape[1] - len(rows))
         gathered = self._world.allgather(*(figure for row in rows for figure in row))
         return gathered.reshape(*self._is_held.shape, -1)[self._is_held]

@@ -34,6 +34,8 @@ class Narration:
         )
 
     def progress(self, run_state: RunState, diversity: float | None) -> None:
+        if not self._observer.wants_progress(run_state.seconds):
+            return
         island, canonical = self._archipelago.first, self._setup.canonical
         length, (phase, mean) = canonical.length(run_state.length), island.activity()
         progress = Progress(

@@ -35,10 +35,10 @@ def new_space(setup: Setup, reader: Reader | None, budget: Budget, world: Commun
             layout = reader.head.layout if reader else setup.algorithm.lay_out(setup.canonical)
         else:
             load_kernels(setup.algorithm.kernels(setup.canonical.problem))
-    layout = Layout(*map(world.broadcast_array, layout or [None] * len(Layout._fields)))
-    if not setup.earlier_islands:
-        layout = setup.algorithm.prepare(setup.canonical, layout, budget, world)
-    return Space(setup.canonical, layout)
+    layout = Layout(*map(world.broadcast_to_hosts, layout or [None] * len(Layout._fields)))
+    if setup.earlier_islands:
+        return setup.algorithm.saved_space(setup.canonical, layout, world)
+    return setup.algorithm.new_space(setup.canonical, layout, budget, world)
 
 
 def new_archipelago(

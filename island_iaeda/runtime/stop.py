@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from island_iaeda import deadline
 from island_iaeda.algorithm import Island
@@ -16,6 +17,12 @@ from island_iaeda.system.signals import Request, StopFlag
 
 PAUSES = ("interrupted", "callback", "stop_command", "signal", "stop_after")
 """The reasons that leave a run unfinished."""
+_PAUSE_FOR = {
+    Request.INTERRUPT: "interrupted",
+    Request.CALLBACK: "callback",
+    Request.STOP_COMMAND: "stop_command",
+    Request.PAUSE: "signal",
+}
 MICROSECONDS = 1e6
 """Ranks exchange their times as whole microseconds."""
 
@@ -41,8 +48,7 @@ class Clock:
         return NEVER if limits.time_limit is None else Deadline(self._origin + limits.time_limit)
 
 
-@dataclass(frozen=True)
-class RunState:
+class RunState(NamedTuple):
     """What all islands know in common after a step. Every joint decision is a function of it."""
 
     invocation: float  # by rank 0's clock
@@ -62,28 +68,32 @@ class Stop:
     needs_bound: bool = False  # whether the run has nothing to give before its first bound
 
     def allgather_state(self, archipelago: Archipelago, world: Communicator) -> RunState:
-        times = self.clock.invocation(), self.clock.seconds(), world.stalled_seconds
-        ours = *(round(MICROSECONDS * each) for each in times), self.stop_flag.request
+        ours = (
+            round(MICROSECONDS * self.clock.invocation()),
+            round(MICROSECONDS * self.clock.seconds()),
+            round(MICROSECONDS * world.stalled_seconds),
+            self.stop_flag.request,
+        )
         rows = archipelago.allgather(lambda island: (*ours, island.best_length, *island.report()))
-        invocations, seconds, stalls, requests, lengths = rows.T[: len(ours) + 1]
-        invocation, counted = invocations.item(0), seconds.item(0) - max(stalls.tolist())
+        invocations, seconds, stalls, requests, lengths = rows[:, : len(ours) + 1].T.tolist()
         return RunState(
-            invocation=invocation / MICROSECONDS,
-            seconds=counted / MICROSECONDS,
-            request=Request(max(requests.tolist())),
-            length=min(lengths.tolist()),
-            lengths=lengths,
+            invocation=invocations[0] / MICROSECONDS,
+            seconds=(seconds[0] - max(stalls)) / MICROSECONDS,
+            request=Request(max(requests)),
+            length=min(lengths),
+            lengths=rows[:, len(ours)],
             reports=rows[:, len(ours) + 1 :],
         )
 
     def end_of_search(self, island: Island, run_state: RunState) -> str | None:
         limits = self.limits
-        return _first(
-            target=limits.target is not None and run_state.length <= limits.target,
-            generations=limits.generations is not None and island.generation >= limits.generations,
-            time_limit=self._is_out_of_time(run_state),
-            converged=island.finished,
-        )
+        if limits.target is not None and run_state.length <= limits.target:
+            return "target"
+        if limits.generations is not None and island.generation >= limits.generations:
+            return "generations"
+        if self._is_out_of_time(run_state):
+            return "time_limit"
+        return "converged" if island.finished else None
 
     def reason(self, end_of_search: str | None, prover: Prover, run_state: RunState) -> str | None:
         """A run that has reached its end is finished, whatever else asks it to stop.
@@ -98,22 +108,8 @@ class Stop:
             return end_of_search
         if self._is_out_of_time(run_state):
             return "time_limit" if prover.is_open_ended else end_of_search
-        return _pause_for(run_state.request) or _first(
-            stop_after=self.stop_after is not None and run_state.invocation >= self.stop_after
-        )
+        is_late = self.stop_after is not None and run_state.invocation >= self.stop_after
+        return _PAUSE_FOR.get(run_state.request, "stop_after" if is_late else None)
 
     def _is_out_of_time(self, run_state: RunState) -> bool:
         return self.limits.time_limit is not None and run_state.seconds >= self.limits.time_limit
-
-
-def _pause_for(request: Request) -> str | None:
-    return _first(
-        interrupted=request is Request.INTERRUPT,
-        callback=request is Request.CALLBACK,
-        stop_command=request is Request.STOP_COMMAND,
-        signal=request is Request.PAUSE,
-    )
-
-
-def _first(**reasons: bool) -> str | None:
-    return next((reason for reason, holds in reasons.items() if holds), None)

@@ -1,8 +1,7 @@
 """Where an invocation's time goes."""
 
-import contextlib
 import time
-from collections.abc import Iterator
+from typing import Self
 
 from island_iaeda.result import TimeSpent
 from island_iaeda.system.mpi import Communicator
@@ -13,11 +12,15 @@ class Stopwatch:
         self._seconds = dict.fromkeys(TimeSpent._fields, 0.0)
         self._activity, self._since = "waiting", time.monotonic()
 
-    @contextlib.contextmanager
-    def timing(self, activity: str) -> Iterator[None]:
-        """Time that no activity claims is spent waiting."""
+    def timing(self, activity: str) -> Self:
+        """For a `with` block. Time that no activity claims is spent waiting."""
         self._start(activity)
-        yield
+        return self
+
+    def __enter__(self) -> None:
+        """`timing` has started the watch."""
+
+    def __exit__(self, *_failure: object) -> None:
         self._start("waiting")
 
     def _start(self, activity: str) -> None:

@@ -10,11 +10,11 @@ import math
 import pickle
 from collections.abc import Callable, Iterable, Iterator
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, Literal, NoReturn, cast
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, NoReturn, cast
 
 import numpy as np
 
-from island_iaeda.arrays import Array, Longs
+from island_iaeda.arrays import Array, Longs, aligned
 from island_iaeda.errors import InputError, IslandError
 from island_iaeda.system.shared_memory import attach, offering
 from island_iaeda.system.waiting import Waiter
@@ -35,6 +35,19 @@ def _messages(array: Array) -> Iterator[Array]:
 
 def _encode(value: Any) -> Array:
     return np.frombuffer(json.dumps(value).encode(), np.uint8)
+
+
+class _CollectiveErrors(NamedTuple):
+    """Every step enters it twice, and a generator would take five times as long."""
+
+    agree_on: Callable[[Exception | None], None]
+
+    def __enter__(self) -> None:
+        """There is nothing to prepare."""
+
+    def __exit__(self, _kind: object, failure: BaseException | None, _traceback: object) -> None:
+        if failure is None or isinstance(failure, Exception):
+            self.agree_on(failure)
 
 
 class Communicator:
@@ -188,6 +201,8 @@ class Communicator:
 
     def broadcast_to_hosts(self, array: Array | None) -> Array:
         """Rank 0's array, of which each host holds one copy if it is large. None may change it."""
+        if self._comm is None:
+            return self.broadcast_array(array)
         dtype, shape = self.broadcast(None if array is None else (array.dtype.str, array.shape))
         if not self._is_worth_sharing(shape):
             return self.broadcast_array(array)
@@ -205,7 +220,7 @@ class Communicator:
         if self._is_worth_sharing(shape):
             array, is_mine_to_fill = self._allocate_shared(shape, np.int64)
         else:
-            array, is_mine_to_fill = np.zeros(shape, np.int64), True
+            array, is_mine_to_fill = aligned(shape, np.int64), True
         with self.collective_errors():
             if is_mine_to_fill:
                 fill(array)
@@ -259,14 +274,11 @@ class Communicator:
         self._comm.Recv(data, source)
         return data
 
-    @contextlib.contextmanager
-    def collective_errors(self) -> Iterator[None]:
-        """Run a block with no collective in it. If it raises on any rank, it raises on all."""
-        failure = None
-        try:
-            yield
-        except Exception as error:
-            failure = error
+    def collective_errors(self) -> _CollectiveErrors:
+        """For a block with no collective in it. If it raises on any rank, it raises on all."""
+        return _CollectiveErrors(self._agree_on)
+
+    def _agree_on(self, failure: Exception | None) -> None:
         if self._comm is None and failure is None:
             return
         failed = self.allgather(failure is not None).nonzero()[0]

@@ -34,7 +34,7 @@ times the last. If the time left is less, only the shortest antibodies go on bre
 @dataclass(frozen=True)
 class Epoch:
     number: int = 0
-    region: int = 0
+    region: int = 0  # or the block, while the first tour descends
     hottest: float = HOTTEST
     progress: float = 0.0  # from 0 to COOLED
     first_generation: int = 0

@@ -29,6 +29,7 @@ nothing. Other epochs are independent, so they can confirm each other."""
 
 class Phase(Enum):
     PROVING = auto()  # exact methods get a short try
+    DESCENDING = auto()  # the first tour of a very large problem is improved, block after block
     BETWEEN_EPOCHS = auto()  # the memory cell is kicked for any time that is left
     SEEDING = auto()
     COOLING = auto()
@@ -39,6 +40,7 @@ class Phase(Enum):
 
 TRANSITIONS = {
     (Phase.PROVING, "tried"): Phase.BETWEEN_EPOCHS,
+    (Phase.DESCENDING, "descended"): Phase.BETWEEN_EPOCHS,
     (Phase.BETWEEN_EPOCHS, "planned"): Phase.SEEDING,
     (Phase.BETWEEN_EPOCHS, "no common tour to divide"): Phase.MERGING,
     (Phase.SEEDING, "seeded"): Phase.COOLING,
@@ -48,6 +50,13 @@ TRANSITIONS = {
     (Phase.BACKCROSSING, "crossed"): Phase.MERGING,
     (Phase.MERGING, "merged"): Phase.BETWEEN_EPOCHS,
     **{(phase, "abandoned"): Phase.BETWEEN_EPOCHS for phase in Phase},
+}
+
+
+_WITHOUT_POPULATION = {
+    Phase.PROVING: "branching",
+    Phase.DESCENDING: "improving the first tour",
+    Phase.BETWEEN_EPOCHS: "kicking the best tour",
 }
 
 
@@ -64,14 +73,19 @@ class Schedule:
     def in_region(self) -> bool:
         return self.plan.regions > 1 and self.phase is not Phase.BETWEEN_EPOCHS
 
+    @property
+    def is_first_pass(self) -> bool:
+        """Then the memory cell is no measure of a good tour."""
+        return self.history.seeded == 0 or self.epoch.number == self.epoch.region + 1
+
     def has_converged(self, sizing: Sizing) -> bool:
         is_between = self.phase is Phase.BETWEEN_EPOCHS
         return is_between and self.history.has_converged(sizing, self.plan.population)
 
     def describe(self) -> str:
         phase, epoch = self.phase, self.epoch
-        if phase in (Phase.PROVING, Phase.BETWEEN_EPOCHS):
-            return "branching" if phase is Phase.PROVING else "kicking the best tour"
+        if phase in _WITHOUT_POPULATION:
+            return _WITHOUT_POPULATION[phase]
         region = f" on region {epoch.region + 1} of {self.plan.regions}" if self.in_region else ""
         cooled = f" {min(epoch.progress / COOLED, 1):.0%}" if phase is Phase.COOLING else ""
         return f"epoch {epoch.number}{region}: {phase.name.lower()}{cooled}"
@@ -96,6 +110,10 @@ def after_step(schedule: Schedule, sizing: Sizing) -> Schedule:
     """Once the step's work and its exchange are done."""
     if schedule.phase is Phase.MERGING:
         return _on("merged", schedule, cells_agree=not sizing.aim.keeps_islands_apart)
+    if schedule.phase is Phase.DESCENDING:
+        if (block := schedule.epoch.region + 1) < sizing.blocks:
+            return replace(schedule, epoch=Epoch(region=block))
+        return _on("descended", schedule, epoch=Epoch())
     if schedule.phase is Phase.BETWEEN_EPOCHS:
         return replace(schedule, cells_agree=False)
     return schedule
@@ -161,8 +179,8 @@ def _end_generation(schedule: Schedule, sizing: Sizing, now: Report) -> Schedule
 
 
 def _seeded(schedule: Schedule, _sizing: Sizing, now: Report) -> Schedule:
-    plan, epoch, history = schedule.plan, schedule.epoch, schedule.history
-    if (good := now.remembered if history.seeded else now.estimate) > 0:
+    plan, epoch = schedule.plan, schedule.epoch
+    if (good := now.estimate if schedule.is_first_pass else now.remembered) > 0:
         epoch = epoch.heated((now.shortest + now.longest) / 2 / good - 1, plan.regions)
     return _on("seeded", schedule, epoch=epoch)
 

@@ -72,7 +72,11 @@ def next_plan(sizing: Sizing, history: History, last: Plan, turns_left: float) -
         if needed <= sizing.most_regions:
             regions, epochs = needed, max(1, round(needed * turns / reached))
             turns *= regions / epochs
-    if turns < _fewest_turns(sizing, history):
+    if regions > 1 and not history.seeded and turns < (least := sizing.turns_for(SMALLEST)):
+        # Some regions gain more from a whole epoch than all would from a part of one.
+        epochs = int(regions * turns / least)
+        turns = turns * regions / epochs if epochs > 0 else -math.inf
+    if turns <= _fewest_turns(sizing, history):
         return None
     size = sizing.size_for(turns, regions)
     generations = sizing.generations_for(turns, size, regions)
@@ -140,7 +144,7 @@ def _may_be_divided(sizing: Sizing, history: History) -> bool:
 
 def _wanted_regions(sizing: Sizing, history: History, last: Plan) -> int:
     if not _may_be_divided(sizing, history):
-        return sizing.fewest_regions
+        return 1 if sizing.fewest_regions == 1 else sizing.regions()
     regions = sizing.regions(SCALES[history.stalls % len(SCALES)])
     fell_short = last.regions == 1 and history.confirmations == 0 and bool(sizing.budget.limits)
     if regions == 1 and fell_short and sizing.most_regions >= FEW_REGIONS:

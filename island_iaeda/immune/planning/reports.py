@@ -19,6 +19,7 @@ class IslandReport(NamedTuple, Generic[Figure]):
     remembered: Figure  # the length of its memory cell
     proof: Figure
     pace: Figure  # the nanoseconds of a turn
+    estimate: Figure  # as in a `Report`
 
 
 class Report(NamedTuple):
@@ -49,4 +50,5 @@ def combined(islands: IslandReport[Longs], generation: int, seconds: float) -> R
         longest=int(islands.longest.max()),
         remembered=int(islands.remembered.min()),
         proof=int(islands.proof.max()),
+        estimate=int(islands.estimate.max()),
     )

@@ -34,6 +34,11 @@ The rest of a gigabyte is for the model, the histories and the islands' memory c
 WHOLE_CITIES = 200_000
 """Up to this size, epochs on the whole gain the most: a good tour's last faults have many parts,
 far apart, and no region holds them."""
+MOST_AT_ONCE = 500_000
+"""A larger problem is never taken whole: each city would cost twice the time, and every rank 400
+bytes for it."""
+BLOCK = 80_000
+"""Cities. Its first tour is improved a block of about so many at a time."""
 USUAL_REGIONS, LARGEST_REGION = 6, 150_000
 """A pass misses the faults that cross a border. So more are cut only for size or for room."""
 WHOLE_POPULATION = 200
@@ -80,7 +85,8 @@ class Sizing:
         self.whole_first = population or clip(WHOLE_FIRST_CITIES // cities, SMALLEST, WHOLE_FIRST)
         self.most_regions = max(1, cities // SMALLEST_REGION)
         self._has_many_points = cities >= MANY_CITIES and not matrix
-        self.fewest_regions = self._regions_that_hold(self.smallest)  # 1 but on very many islands
+        self.fewest_regions = self._regions_that_hold(self.smallest)
+        self.blocks = 2 ** round(math.log2(cities / BLOCK)) if cities > MOST_AT_ONCE else 1
         self._fewest_generations = self.generations(SMALLEST)
 
     def require_room(self, size: int, cities: int) -> None:
@@ -150,6 +156,8 @@ class Sizing:
         return self.population or int(each) * self.budget.islands
 
     def _capacity(self, regions: int) -> int:
+        if self.cities / regions > MOST_AT_ONCE:
+            return 0
         most = int(SAVED_BYTES / BYTES_A_CITY / math.ceil(self.cities / regions))
         if self.budget.limits.time_limit is not None:
             most = min(most, self._affordable(regions))

@@ -17,6 +17,7 @@ from island_iaeda.immune.regions.region import Region
 from island_iaeda.jit.random import Random
 from island_iaeda.model.counts import new_counts
 from island_iaeda.problem.candidates import FEW_NODES, nearest_neighbours
+from island_iaeda.problem.construction import SKIP_PROBABILITY, nearest_neighbour_tour
 from island_iaeda.problem.graph import Graph, is_fixed, new_graph
 from island_iaeda.problem.metrics import WRONG_WAY, measure
 
@@ -30,10 +31,12 @@ MARGIN, KICKS, MOST_KICKS = 1.2, 5, 2000
 """For each of those: the longest edges that are cut, and then the kicks for each cut."""
 
 
-def shorten_long_edges(graph: Graph, tour: Ints, random: Random) -> None:
-    """For a nearest-neighbour tour, which makes one wherever it runs out of free cities."""
+def rough_tour(graph: Graph, random: Random, skip: float = SKIP_PROBABILITY) -> Ints:
+    """A nearest-neighbour tour, less the long edges that it takes when it runs out of cities."""
+    tour = nearest_neighbour_tour(graph, random, skip)
     for share in SHARES if len(tour) >= FEWEST_CITIES else ():
         _reorder_paths(graph, tour, int(share * len(tour)), 0, random)
+    return tour
 
 
 def reorder_groups(graph: Graph, tour: Ints, random: Random) -> bool:

@@ -37,14 +37,19 @@ class MemoryCell:
     def length(self) -> int:
         return int(self._lengths[CELL])
 
-    def recall(self, tour: Ints) -> None:
-        self._tours[CELL], self._lengths[CELL] = tour, self.operators.measure(tour[None])[0]
+    def recall(self, tour: Ints, length: int | None = None) -> None:
+        if length is None:
+            length = self.operators.measure(tour[np.newaxis])[0]
+        self._tours[CELL], self._lengths[CELL] = tour, length
 
     def adopt(self, tour: Ints) -> bool:
         """Only if it is shorter."""
         if is_shorter := bool(self.operators.measure(tour[np.newaxis])[0] < self.length):
             self.recall(tour)
         return is_shorter
+
+    def descend(self) -> None:
+        self._lengths[CELL] = self.operators.descend(self.tour)
 
     def hypermutate(self, kicks: float) -> None:
         self._lengths[CELL] -= self.operators.hypermutate(self.tour, kicks)

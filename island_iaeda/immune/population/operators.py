@@ -6,17 +6,18 @@ import numpy as np
 
 from island_iaeda.arrays import Ints, Longs
 from island_iaeda.deadline import Deadline
+from island_iaeda.exact.ascent import Ascent
 from island_iaeda.immune.operators.exact_recombination import Recombiner, new_recombiner, recombine
 from island_iaeda.immune.operators.hypermutation import hypermutate_alone
 from island_iaeda.immune.operators.local_search import descend_from_every_city
-from island_iaeda.immune.operators.maturation import Effort, mature, new_scratch
+from island_iaeda.immune.operators.maturation import Effort, Scratch, mature, new_scratch
 from island_iaeda.immune.operators.selection import Selection
-from island_iaeda.immune.population.long_edges import reorder_groups, shorten_long_edges
+from island_iaeda.immune.population.long_edges import reorder_groups, rough_tour
 from island_iaeda.immune.starts.relaxations import tours_from_relaxation
 from island_iaeda.jit.random import Random
-from island_iaeda.model.counts import EdgeCounts
+from island_iaeda.model.counts import EdgeCounts, new_counts
 from island_iaeda.model.shared import SharedModel
-from island_iaeda.problem.construction import SKIP_PROBABILITY, nearest_neighbour_tour
+from island_iaeda.problem.construction import SKIP_PROBABILITY
 from island_iaeda.problem.graph import Graph
 from island_iaeda.problem.metrics import tour_lengths
 
@@ -26,12 +27,27 @@ cooled population's pairs, and three times as much gives tours that are hardly s
 
 
 class Workspace:
-    """A graph, with the model and the scratch space that a rank's islands use in turn."""
+    """A graph, with the model and the scratch space that a rank's islands use in turn.
+
+    Each part is made when it is first used, so a problem that is never taken whole needs none.
+    """
 
     def __init__(self, graph: Graph) -> None:
-        self.graph, self.model = graph, SharedModel(len(graph.neighbours))
-        self.scratch = new_scratch(self.model.probabilities, len(graph.neighbours))
+        self.graph = graph
         self._relaxed_tours: list[Ints] | None = None
+
+    @cached_property
+    def model(self) -> SharedModel:
+        return SharedModel(len(self.graph.neighbours))
+
+    @cached_property
+    def scratch(self) -> Scratch:
+        return new_scratch(self.model.probabilities, len(self.graph.neighbours))
+
+    @cached_property
+    def estimate(self) -> int:
+        """A length a little under the optimum, or 0 if there are no prices to tell it."""
+        return int(Ascent(self.graph).estimate()) if self.graph.prices.any() else 0
 
     @cached_property
     def recombiner(self) -> Recombiner:
@@ -47,18 +63,21 @@ class Operators:
     def __init__(self, workspace: Workspace, random: Random) -> None:
         self.workspace, self.random, self.graph = workspace, random, workspace.graph
         self.cities = len(self.graph.neighbours)
-        self._uncounted = Selection(workspace.model.counts, 0.0, False, False)
+        self._uncounted = Selection(new_counts(0), 0.0, False, False)
 
     def seed(self, antibodies: Ints, lengths: Longs, skip: float = SKIP_PROBABILITY) -> None:
         """Variety matters more than length, since edits only combine edges that antibodies have."""
-        graph, scratch = self.graph, self.workspace.scratch
         for row, antibody in enumerate(antibodies):
-            antibody[:] = nearest_neighbour_tour(graph, self.random, skip)
-            shorten_long_edges(graph, antibody, self.random)
-            its_own = scratch.clone, scratch.search, antibody[np.newaxis], lengths[row : row + 1]
-            descend_from_every_city(graph, *its_own)
-            if reorder_groups(graph, antibody, self.random):
-                descend_from_every_city(graph, *its_own)
+            antibody[:] = rough_tour(self.graph, self.random, skip)
+            lengths[row] = self.descend(antibody)
+            if reorder_groups(self.graph, antibody, self.random):
+                lengths[row] = self.descend(antibody)
+
+    def descend(self, tour: Ints) -> int:
+        """Make the tour a local optimum, and return its length."""
+        scratch, length = self.workspace.scratch, np.zeros(1, np.int64)
+        descend_from_every_city(self.graph, scratch.clone, scratch.search, tour[np.newaxis], length)
+        return int(length[0])
 
     def measure(self, antibodies: Ints) -> Longs:
         return tour_lengths(self.graph.distances, antibodies)

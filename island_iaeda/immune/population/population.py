@@ -18,7 +18,7 @@ from island_iaeda.immune.tours.packing import Packed, pack, unpack
 from island_iaeda.jit.random import numpy_generator
 from island_iaeda.model.changes import Changes
 from island_iaeda.model.counts import count_antibodies
-from island_iaeda.model.shared import IslandModel
+from island_iaeda.model.shared import IslandModel, SharedModel
 from island_iaeda.problem.construction import SKIP_PROBABILITY
 
 MIGRANT_SHARE = 1 / 8
@@ -44,7 +44,7 @@ class Population:
 
     def __init__(self, operators: Operators, rows: int) -> None:
         self.operators, self.skip = operators, SKIP_PROBABILITY
-        self.model = IslandModel(operators.workspace.model)
+        self.model = IslandModel(operators.workspace.model if rows else SharedModel(0))
         self._antibodies: Ints = np.empty((rows, operators.cities), np.int32)
         self._lengths: Longs = np.zeros(rows, np.int64)
         self.size = 0  # rows that are seeded

@@ -21,7 +21,7 @@ class Subproblem:
 
         `like` is that of the rank's first island, which has made the region and cleared the model.
         """
-        self.cell, whole = memory, memory.operators
+        self._memory, self.cell, whole = memory, memory, memory.operators
         self._region: Region | None = None
         if cities is not None:
             self._region = (like and like._region) or Region(whole.graph, memory.tour, cities)
@@ -40,6 +40,12 @@ class Subproblem:
     def best_length(self) -> int:
         return int(self.population.lengths.min(initial=self.cell.length)) + self._outside
 
+    @property
+    def estimate(self) -> int:
+        """A length a little under the least that the epoch could reach, or 0 if none is known."""
+        inside = self.cell.operators.workspace.estimate
+        return inside and inside + self._outside
+
     def elite(self) -> Ints:
         if self.best_length == self.cell.length + self._outside:
             return self.cell.tour
@@ -47,3 +53,8 @@ class Subproblem:
 
     def whole(self, tour: Ints) -> Ints:
         return self._region.expand(tour) if self._region else tour
+
+    def put_back(self, tour: Ints) -> None:
+        """The memory cell becomes the whole tour that this one stands for."""
+        length = int(self.cell.operators.measure(tour[None])[0]) + self._outside
+        self._memory.recall(self.whole(tour), length)

@@ -9,21 +9,26 @@ little longer on clusters.
 
 import numpy as np
 
-from island_iaeda.arrays import NONE, Floats, Longs, ints
+from island_iaeda.arrays import NONE, Floats, Ints, Longs
 from island_iaeda.exact.ascent import Ascent
 from island_iaeda.immune.prices.pricing import climbed
+from island_iaeda.immune.regions.region import numbered, renumbered_rows
 from island_iaeda.problem.canonical import Canonical
-from island_iaeda.problem.graph import Graph, Layout, build_graph, new_graph
+from island_iaeda.problem.graph import Layout, new_graph, partners, renumbered
+from island_iaeda.problem.metrics import Distances
 
 SMALLEST_BLOCK, FEWEST_BLOCKS = 6000, 6
 """Fewer blocks would save too little of the time to be worth their borders."""
+CACHED_BLOCK = 36_000
+"""The ascent on so many cities stays in the processor's cache, which pays on one rank too."""
 HALO = 3
 """Steps over candidate edges."""
 
 
 def count_blocks(canonical: Canonical, islands: int) -> int:
     """It does not depend on the ranks, so nor does the tour. A matrix has no compact ranges."""
-    blocks = min(islands, len(canonical.distances.points) // SMALLEST_BLOCK)
+    points = len(canonical.distances.points)
+    blocks = max(min(islands, points // SMALLEST_BLOCK), points // CACHED_BLOCK)
     return blocks if blocks >= FEWEST_BLOCKS else 1
 
 
@@ -33,23 +38,32 @@ def price_blocks(
     """The prices of the cities in these blocks, and zero for all others."""
     prices, borders = np.zeros(canonical.nodes), np.arange(blocks + 1) * canonical.nodes // blocks
     if ours and steps:
-        graph = build_graph(canonical, layout)
+        whole = renumbered(canonical.distances, layout.original), layout.neighbours
+        fixed = partners(canonical, layout)
         for block in ours:
             cities = np.arange(borders[block], borders[block + 1])
-            prices[cities] = _price_block(graph, cities, steps)
+            prices[cities] = _price_block(*whole, fixed, cities, steps)
     return prices
 
 
-def _price_block(whole: Graph, cities: Longs, steps: int) -> Floats:
-    held = rim = cities
+def _price_block(
+    distances: Distances, neighbours: Ints, fixed: Ints, cities: Longs, steps: int
+) -> Floats:
+    halo, rim = cities[:0], cities
     for _ in range(HALO):
-        rim = np.setdiff1d(whole.neighbours[rim], np.append(held, NONE))
-        held = np.union1d(held, rim)
-    local = ints(len(whole.neighbours) + 1, fill=NONE)  # the last entry keeps NONE as it is
-    local[held] = np.arange(len(held))
-    distances = whole.distances._replace(points=whole.distances.points[held])
-    fixed = local[whole.fixed[held]] if len(whole.fixed) else whole.fixed
-    graph = new_graph(distances, local[whole.neighbours[held]], fixed, whole.prices[held], 0)
+        near = neighbours[rim]
+        near = near[(near != NONE) & ((near < cities[0]) | (near > cities[-1]))]
+        rim = np.setdiff1d(near, halo).astype(np.int64)
+        halo = np.append(halo, rim)
+    held = np.sort(np.append(cities, halo))
+    numbers = numbered(held, len(neighbours))
+    graph = new_graph(
+        distances._replace(points=distances.points.take(held, axis=0)),
+        renumbered_rows(neighbours, held, numbers),
+        renumbered_rows(fixed, held, numbers) if len(fixed) else fixed,
+        np.zeros(len(held), np.int64),
+        0,
+    )
     ascent = Ascent(graph)
-    ascent.hold_clusters_of(local[rim])
-    return climbed(graph, ascent, steps)[local[cities]]
+    ascent.hold_clusters_of(numbers[rim] - 1)
+    return climbed(graph, ascent, steps)[numbers[cities] - 1]

@@ -68,7 +68,7 @@ def add_prices(
     if not (steps := affordable_steps(canonical.nodes, 1, time_limit)):
         return layout
     graph = build_graph(canonical, layout)
-    return repriced(canonical, layout, climbed(graph, Ascent(graph), steps))
+    return layout._replace(prices=climbed(graph, Ascent(graph), steps))
 
 
 def affordable_steps(nodes: int, ascents: int, time_limit: float | None) -> int:
