@@ -79,7 +79,7 @@ class ImmuneIsland:
         )
         self._memory = MemoryCell(Operators(workspace, self._random), self._first_tour(first))
         self._proof = Proof.UNTRIED
-        speed = guess_speed(cities, self._costs is Costs.ASYMMETRIC, budget)
+        speed = guess_speed(self._sizing, self._costs is Costs.ASYMMETRIC)
         if self._sizing.blocks > 1:
             self._schedule = Schedule(Phase.DESCENDING, speed, cells_agree=True)
         else:

@@ -179,6 +179,13 @@ def prefetch_candidates(graph: Graph, city: int) -> None:
 
 
 @inline
+def prefetch_place(graph: Graph, city: int) -> None:
+    """All that `priced` reads of a city with coordinates."""
+    prefetch(graph.distances.points, city * graph.distances.points.shape[1])
+    prefetch(graph.prices, city)
+
+
+@inline
 def candidates_under(graph: Graph, city: int, limit: int) -> int:
     """The set of a city's columns whose priced cost is less: see `jit/simd.py`."""
     absent = columns_holding(graph.neighbours, city, NONE)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from island_iaeda.arrays import Ints, ints
 from island_iaeda.immune.operators.ab_cycles import ABCycles
 from island_iaeda.immune.operators.clone import Clone, fits, try_edit
-from island_iaeda.immune.operators.merits import Merits
+from island_iaeda.immune.operators.merits import AHEAD, Merits
 from island_iaeda.immune.operators.selection import Selection, merit_of, weigh_addition
 from island_iaeda.immune.tours.edit import LARGEST_EDIT, begin
 from island_iaeda.immune.tours.tour import linked
@@ -19,7 +19,7 @@ from island_iaeda.jit import helper, inline, unsigned
 from island_iaeda.jit.random import Random, uniform
 from island_iaeda.model.pbil import Model
 from island_iaeda.model.sampling import is_drawn
-from island_iaeda.problem.graph import Graph
+from island_iaeda.problem.graph import Graph, prefetch_candidates
 
 LONG_CYCLE = 30
 """Cities. Chords of shorter cycles find little that the cycles themselves do not."""
@@ -44,6 +44,7 @@ def _list_chords(graph: Graph, cycles: ABCycles, cycle: int, block: int, chords:
     start, end, count = cycles.starts[cycle], cycles.starts[cycle + 1], 0
     for last in range(block + 1, min(block + BLOCK, end), 2):
         city = unsigned(cycles.cities[unsigned(last)])
+        prefetch_candidates(graph, cycles.cities[unsigned(min(last + AHEAD, end - 1))])
         after = last + 1 if last + 1 < end else start
         for column in range(COLUMNS):
             first = cycles.leaving[graph.neighbours[city, column]]

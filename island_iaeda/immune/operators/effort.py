@@ -11,13 +11,13 @@ E_SETS = 0.005
 FEWEST_E_SETS, FEWEST_MERGING_E_SETS, MOST_E_SETS = 8, 50, 1000
 """Tries in a turn for each city. Each may pass over all cycles, hence the most."""
 E_SET_CITIES = 12_000
-"""Nor has a population more tries than antibodies, for each so many cities: a small one gains more
-from growing."""
+"""Nor has a population more tries than half its antibodies, for each so many cities: a small one
+gains more from growing."""
 CHORDS = 0.5
 """The chance that a long cycle's chords are tried. All of them take up to a third of the time.
 On one-way roads they took three quarters, for almost no gain, so asymmetric costs get none."""
 WALKS = 0.01
-KICKS = 0.002
+KICKS = 0.0016
 """Tries in a turn for each city, at an epoch's end. Early on, donors offer more for less."""
 WITHOUT_GEOMETRY = 20
 """Where costs are as if random, a kick is seldom repaired, and a sample from the model often gains.
@@ -55,7 +55,7 @@ def effort_at(
     shift = WITHOUT_GEOMETRY if costs == Costs.AS_IF_RANDOM else 1
     e_sets = clip(E_SETS * cities, FEWEST_E_SETS, MOST_E_SETS)
     return Effort(
-        e_sets=float(min(e_sets, population * max(cities / E_SET_CITIES, 1))),
+        e_sets=float(min(e_sets, population * max(cities / E_SET_CITIES, 1) / 2)),
         chords=0.0 if costs == Costs.ASYMMETRIC else CHORDS * settings.sampling * shift,
         walks=WALKS * settings.sampling * shift * progress * cities,
         kicks=KICKS * settings.hypermutation / shift * progress * cities,

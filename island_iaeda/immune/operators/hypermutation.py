@@ -15,9 +15,9 @@ from island_iaeda.jit.random import Random, below, uniform
 from island_iaeda.jit.simd import find_in_row
 from island_iaeda.problem.graph import UNREMOVABLE, Graph, priced, saving
 
-WALK_STEPS = 4
+WALK_STEPS = 8
 """Steps over candidate edges from one of a kick's cuts to the next."""
-TOURNAMENT = 24
+TOURNAMENT = 8
 CITIES_A_RIVAL = 100
 """For a kick's first cut. In a small tour, many rivals would always give the same few edges."""
 
@@ -85,7 +85,7 @@ def hypermutate(
             continue
         journal.size[0] = 0
         make_move(clone, search, True)
-        gain += descend(graph, clone, search, True)
+        gain += descend(graph, clone, search, clone.tour.slot, True)
         if select(graph, selection, journal, gain):
             gained += gain
             continue

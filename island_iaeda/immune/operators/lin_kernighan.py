@@ -27,7 +27,7 @@ from island_iaeda.problem.graph import (
 
 DEPTH = 5
 """Reversals in a chain. At 10, seeds and kicks cost more, and populations end no better."""
-BREADTH = (4, 2, 1)
+BREADTH = (3, 2, 1)
 """How many steps are tried at the first level, at the second, and at each one after."""
 
 NEAR, FAR = 0, 1
@@ -128,10 +128,17 @@ def _reversals(graph: Graph, tour: Tour, chain: Chain, forward: bool) -> tuple[i
 
 
 @helper
-def find_move(graph: Graph, tour: Tour, chain: Chain, t1: int) -> tuple[int, int]:
-    """Find a move that removes an edge of t1. Returns its gain and its size in `chain.cities`."""
+def find_move(graph: Graph, tour: Tour, chain: Chain, tried: Ints, t1: int) -> tuple[int, int]:
+    """Find a move that removes an edge of t1. Returns its gain and its size in `chain.cities`.
+
+    `tried` has each city's place in another local optimum. No move starts from an edge of that
+    tour, since such a search mostly fails again (Helsgaun, 2000).
+    """
     for forward in (True, False):
-        chain.cities[0], chain.cities[1] = t1, beside(tour, t1, forward)
+        t2 = beside(tour, t1, forward)
+        if abs(tried[unsigned(t1)] - tried[unsigned(t2)]) == 1:
+            continue
+        chain.cities[0], chain.cities[1] = t1, t2
         gain, size = _reversals(graph, tour, chain, forward)
         if gain == 0:
             gain, size = find_or_opt(graph, tour, chain.cities, forward), 6

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from island_iaeda.arrays import IntRows, Ints, Longs, counter, ints
+from island_iaeda.arrays import Ints, Longs, counter, ints
 from island_iaeda.immune.operators.clone import Clone
 from island_iaeda.immune.operators.lin_kernighan import Chain, find_move, new_chain
 from island_iaeda.immune.tours.edit import LARGEST_EDIT, Edit, amend, begin, new_edit, perform
 from island_iaeda.immune.tours.tour import load, store
-from island_iaeda.jit import helper, inline, kernel
+from island_iaeda.jit import helper, inline, kernel, unsigned
 from island_iaeda.problem.graph import Graph, cost
 
 
@@ -24,13 +24,13 @@ class LocalSearch(NamedTuple):
     head: Longs
     waiting: Longs
     active: NDArray[np.bool_]  # [city]
+    tried: Ints  # [city]: scratch for its place in another tour
     journal: Edit  # the moves so far, as one edit
 
 
 def new_local_search(cities: int) -> LocalSearch:
-    return LocalSearch(
-        new_chain(), ints(cities), counter(), counter(), np.zeros(cities, bool), new_edit()
-    )
+    queue = ints(cities), counter(), counter(), np.zeros(cities, bool)
+    return LocalSearch(new_chain(), *queue, ints(cities), new_edit())
 
 
 @inline
@@ -65,11 +65,11 @@ def make_move(clone: Clone, search: LocalSearch, journalled: bool) -> None:
 
 
 @helper
-def descend(graph: Graph, clone: Clone, search: LocalSearch, journalled: bool) -> int:
-    """Improve the tour until no city is active, and return the gain."""
+def descend(graph: Graph, clone: Clone, search: LocalSearch, tried: Ints, journalled: bool) -> int:
+    """Improve the tour until no city is active, and return the gain. See `find_move`."""
     gained = 0
     while search.waiting[0]:
-        gain, size = find_move(graph, clone.tour, search.chain, _next_active(search))
+        gain, size = find_move(graph, clone.tour, search.chain, tried, _next_active(search))
         if gain > 0 and not (journalled and search.journal.size[0] + size > LARGEST_EDIT):
             begin(clone.edit, search.chain.cities[:size])
             make_move(clone, search, journalled)
@@ -79,14 +79,16 @@ def descend(graph: Graph, clone: Clone, search: LocalSearch, journalled: bool) -
 
 @kernel
 def descend_from_every_city(
-    graph: Graph, clone: Clone, search: LocalSearch, tours: IntRows, lengths: Longs
-) -> None:
-    """Improve each row, and give its length."""
-    for row in range(len(tours)):
-        order, length = tours[row], 0
-        load(clone.tour, order)
-        for k in range(len(order)):
-            length += cost(graph, order[k - 1], order[k])
-            activate(search, order[k])
-        lengths[row] = length - (descend(graph, clone, search, False) >> graph.shift)
-        store(clone.tour, order)
+    graph: Graph, clone: Clone, search: LocalSearch, order: Ints, optimum: Ints
+) -> int:
+    """Improve a tour, and return its length. `optimum` is another local optimum, or is empty."""
+    search.tried[:], length = 0, 0
+    for place in range(len(optimum)):
+        search.tried[unsigned(optimum[place])] = place
+    load(clone.tour, order)
+    for city in range(len(order)):  # in the order of memory
+        length += cost(graph, city, clone.tour.links[city, 1])
+        activate(search, city)
+    length -= descend(graph, clone, search, search.tried, False) >> graph.shift
+    store(clone.tour, order)
+    return length

@@ -19,9 +19,9 @@ from island_iaeda.immune.operators.selection import (
 )
 from island_iaeda.jit import helper, unsigned
 from island_iaeda.model.counts import prefetch_edges
-from island_iaeda.problem.graph import Graph
+from island_iaeda.problem.graph import Graph, prefetch_place
 
-AHEAD = 12
+AHEAD = 16
 """Places from the edge being weighed to the one whose count is fetched."""
 
 
@@ -52,8 +52,9 @@ def weigh_cycles(graph: Graph, cycles: ABCycles, selection: Selection, merits: M
     places = starts[cycles.found[0]]
     for place in range(0, places, 2):
         ahead = min(place + AHEAD, places - 2)
-        prefetch_edges(graph, selection.counts, cities[unsigned(ahead)])
-        prefetch_edges(graph, selection.counts, cities[unsigned(ahead + 1)])
+        for city in (cities[unsigned(ahead)], cities[unsigned(ahead + 1)]):
+            prefetch_edges(graph, selection.counts, city)
+            prefetch_place(graph, city)
         k, after, row = unsigned(place), unsigned(place + 1), unsigned(cycle)
         start, goes_on = starts[row], place + 2 < starts[unsigned(cycle + 1)]
         a, b, c = cities[k], cities[after], cities[unsigned(start + goes_on * (place + 2 - start))]

@@ -12,7 +12,6 @@ from island_iaeda.immune.operators.clone import (
     Clone,
     can_join,
     fits,
-    try_edit,
     try_traced_edit,
 )
 from island_iaeda.immune.operators.merits import Merits
@@ -28,7 +27,9 @@ TOO_HOT_FOR_PARTNERS = 0.04
 """Above this temperature enough cycles succeed alone, and partners only cost time."""
 TOO_LONG_FOR_PARTNERS = 256
 """Cities. Partners mend one such cycle in fifty, at a third of all their cost."""
-PARTNER_REACH = 50
+PARTNER_REACH = 100
+PARTNERS_FIRST = 8
+"""Cities. The subtour of so short a cycle is seldom joined cheaply, so partners are tried first."""
 
 
 @inline
@@ -50,23 +51,28 @@ def _best_partner(
 
 @inline
 def _try_with_partners(
-    graph: Graph, clone: Clone, cycles: ABCycles, merits: Merits, selection: Selection, first: int
+    graph: Graph,
+    clone: Clone,
+    cycles: ABCycles,
+    merits: Merits,
+    selection: Selection,
+    first: int,
+    partners: int,
 ) -> int:
-    """For a cycle that has failed alone. Returns the gain, or REJECTED."""
+    """With at most so many. Returns the gain, or REJECTED, as it does if it finds none."""
     tour, edit, segments = clone.tour, clone.edit, clone.segments
     begin(edit, cycle_at(cycles, first))
     size, gain, merit = edit.size[0], merits.gains[first], merits.merits[first]
     subtours, smallest = trace(tour, edit, segments)
-    for _ in range(PARTNERS):
-        if subtours == 1:
-            break
-        partner = _best_partner(clone, cycles, merits, smallest, -merit)
+    is_alone = partners == 0 or subtours == 1
+    for _ in range(partners):
+        partner = NONE if subtours == 1 else _best_partner(clone, cycles, merits, smallest, -merit)
         if partner == NONE:
             break
         append_cycle(edit, cycle_at(cycles, partner))
         gain, merit = gain + merits.gains[partner], merit + merits.merits[partner]
         subtours, smallest = trace(tour, edit, segments)
-    if edit.size[0] == size:
+    if edit.size[0] == size and not is_alone:
         return REJECTED
     return try_traced_edit(graph, clone, (subtours, smallest), selection, gain, merit)
 
@@ -81,9 +87,11 @@ def edit_receptors(
         cycle = cycle_at(cycles, k)
         if merits.merits[k] < 0 or not fits(clone.tour, cycle):
             continue
-        begin(clone.edit, cycle)
-        outcome = try_edit(graph, clone, selection, merits.gains[k], merits.merits[k])
-        if outcome == REJECTED and cool and len(cycle) < TOO_LONG_FOR_PARTNERS:
-            outcome = _try_with_partners(graph, clone, cycles, merits, selection, k)
-        gained += max(outcome, 0)
+        for attempt in range(2 if cool and len(cycle) < TOO_LONG_FOR_PARTNERS else 1):
+            with_partners = attempt == (0 if cool and len(cycle) <= PARTNERS_FIRST else 1)
+            partners = PARTNERS if with_partners else 0
+            outcome = _try_with_partners(graph, clone, cycles, merits, selection, k, partners)
+            if outcome != REJECTED:
+                gained += outcome
+                break
     return gained

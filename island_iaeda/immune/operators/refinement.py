@@ -27,13 +27,14 @@ from island_iaeda.problem.graph import (
     UNREMOVABLE,
     Graph,
     prefetch_candidates,
+    prefetch_place,
     priced,
     saving,
     unlinked_candidates_under,
 )
 
-REACH = 16
-"""Cities along the tour. 40 gives no shorter tours."""
+REACH = 32
+"""Cities along the tour. With 4, the final gap is a sixth larger in the same time."""
 BLOCK = 32
 """Cities whose ways out are listed at once. A join found in one block prunes the next."""
 
@@ -92,6 +93,7 @@ def _list_ways_out(
     count = done = found = 0
     for k in range(len(cities)):
         prefetch_candidates(graph, cities[k])
+        prefetch_place(graph, cities[k])
     for k in range(len(cities)):
         a = unsigned(cities[k])
         most = max(saving(graph, a, links[a, 0]), saving(graph, a, links[a, 1]))

@@ -28,7 +28,7 @@ FEWEST_UNTIMED = 24
 GROWTH, STALLED_GROWTH = 1.6, 2.5
 """From one pass's effort to the next: gentle, so that the tour keeps up with the time spent, and
 steep after a pass that gained nothing, unless a target makes more tries worth more."""
-LAST_ON_WHOLE, ONLY_ON_WHOLE, LAST_OVER_REGIONS = 10, 6, 2.5
+LAST_ON_WHOLE, ONLY_ON_WHOLE, LAST_OVER_REGIONS = 12, 12, 2.5
 """With time for fewer passes than this, the next takes it all. On the whole, one large epoch beats
 two smaller, though a first is planned on a guess at the machine. Over regions, a second pass finds
 the faults on the borders of the first. A run with a target goes by that figure too, since any pass
@@ -144,7 +144,7 @@ def _may_be_divided(sizing: Sizing, history: History) -> bool:
 
 def _wanted_regions(sizing: Sizing, history: History, last: Plan) -> int:
     if not _may_be_divided(sizing, history):
-        return 1 if sizing.fewest_regions == 1 else sizing.regions()
+        return sizing.first_regions
     regions = sizing.regions(SCALES[history.stalls % len(SCALES)])
     fell_short = last.regions == 1 and history.confirmations == 0 and bool(sizing.budget.limits)
     if regions == 1 and fell_short and sizing.most_regions >= FEW_REGIONS:

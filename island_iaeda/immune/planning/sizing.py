@@ -122,6 +122,11 @@ class Sizing:
             return 1
         return clip(round(usual / scale), self.fewest_regions, self.most_regions)
 
+    @property
+    def first_regions(self) -> int:
+        """A run begins with the whole problem, if it can."""
+        return 1 if self.fewest_regions == 1 else self.regions()
+
     def has_rounds(self, regions: int) -> bool:
         """On more cities, two tours differ by too much for exact recombination."""
         return self.cities / regions <= WHOLE_CITIES

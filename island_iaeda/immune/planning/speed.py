@@ -4,10 +4,15 @@ import math
 from dataclasses import dataclass
 
 from island_iaeda.algorithm import Budget
+from island_iaeda.immune.planning.sizing import Sizing
 
-SECONDS_PER_CITY = 1.5e-7
-ASYMMETRIC_TURN = 2
-"""A guess at a turn's time, and the factor on it at asymmetric costs."""
+SECONDS_PER_CITY = 0.8e-7
+"""A guess at a turn's time on a fast machine. A slower one shows itself in the seeding, which then
+ends early. A population that was planned too small could not grow."""
+CACHED_CITIES, BEYOND_THE_CACHE = 15_000, 0.25
+"""With more cities at once, the time for each grows by this power of their number."""
+MATRIX_TURN, ASYMMETRIC_TURN = 2, 2
+"""The factors on it for a matrix, and again for asymmetric costs."""
 A_DOUBLING = 0.25
 """What each doubling of the ranks beyond two adds to that guess."""
 MERGE_TURNS = 30
@@ -42,9 +47,11 @@ class Speed:
         return Speed((took + earlier) / (turns + earlier / self.turn_seconds))
 
 
-def guess_speed(cities: int, asymmetric: bool, budget: Budget) -> Speed:
-    turn = SECONDS_PER_CITY * cities * (ASYMMETRIC_TURN if asymmetric else 1)
-    return Speed(turn * budget.islands_per_rank * _overhead(budget))
+def guess_speed(sizing: Sizing, asymmetric: bool) -> Speed:
+    at_once = sizing.cities / sizing.first_regions
+    each = SECONDS_PER_CITY * max(at_once / CACHED_CITIES, 1) ** BEYOND_THE_CACHE
+    each *= (MATRIX_TURN if sizing.matrix else 1) * (ASYMMETRIC_TURN if asymmetric else 1)
+    return Speed(each * sizing.cities * sizing.budget.islands_per_rank * _overhead(sizing.budget))
 
 
 def _overhead(budget: Budget) -> float:

@@ -21,8 +21,8 @@ from island_iaeda.problem.construction import SKIP_PROBABILITY, nearest_neighbou
 from island_iaeda.problem.graph import Graph, is_fixed, new_graph
 from island_iaeda.problem.metrics import WRONG_WAY, measure
 
-SHARES = (1 / 100, 1 / 30)
-"""Of a tour's edges, in each round. Larger shares and more rounds cost what they gain."""
+SHARE = 1 / 50
+"""Of a tour's edges. A larger share, or a second round, costs more than it gains."""
 FEWEST_CITIES = 2500
 """A smaller tour is seeded in less time than its regions are made."""
 DECISIVE = 0.25
@@ -34,8 +34,8 @@ MARGIN, KICKS, MOST_KICKS = 1.2, 5, 2000
 def rough_tour(graph: Graph, random: Random, skip: float = SKIP_PROBABILITY) -> Ints:
     """A nearest-neighbour tour, less the long edges that it takes when it runs out of cities."""
     tour = nearest_neighbour_tour(graph, random, skip)
-    for share in SHARES if len(tour) >= FEWEST_CITIES else ():
-        _reorder_paths(graph, tour, int(share * len(tour)), 0, random)
+    if len(tour) >= FEWEST_CITIES:
+        _reorder_paths(graph, tour, int(SHARE * len(tour)), 0, random)
     return tour
 
 
@@ -89,9 +89,9 @@ def _improved(graph: Graph, tour: Ints, kicks: int, random: Random) -> Ints:
     prices = np.where(graph.fixed[:, 1] == NONE, graph.prices >> graph.shift, WRONG_WAY)
     neighbours = nearest_neighbours(graph.distances, prices)
     graph = new_graph(graph.distances, neighbours, graph.fixed, graph.prices, graph.shift)
-    tours, clone, search = np.array([tour]), new_clone(len(tour)), new_local_search(len(tour))
-    descend_from_every_city(graph, clone, search, tours, np.zeros(1, np.int64))
+    tour, clone, search = tour.copy(), new_clone(len(tour)), new_local_search(len(tour))
+    descend_from_every_city(graph, clone, search, tour, tour[:0])
     if kicks:
         uncounted = Selection(new_counts(0), 0.0, False, False)
-        hypermutate_alone(graph, clone, search, uncounted, tours[0], float(kicks), random)
-    return np.asarray(tours[0])
+        hypermutate_alone(graph, clone, search, uncounted, tour, float(kicks), random)
+    return tour

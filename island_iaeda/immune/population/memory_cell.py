@@ -25,7 +25,7 @@ class MemoryCell:
         self._tours = ints(2, operators.cities)
         self._lengths = np.zeros(2, np.int64)
         if tour is None:
-            operators.seed(self._tours[:1], self._lengths[:1])
+            self._lengths[CELL] = operators.seed(self.tour)
         else:
             self.recall(tour)
 

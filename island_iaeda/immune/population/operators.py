@@ -2,8 +2,6 @@
 
 from functools import cached_property
 
-import numpy as np
-
 from island_iaeda.arrays import Ints, Longs
 from island_iaeda.deadline import Deadline
 from island_iaeda.exact.ascent import Ascent
@@ -65,19 +63,24 @@ class Operators:
         self.cities = len(self.graph.neighbours)
         self._uncounted = Selection(new_counts(0), 0.0, False, False)
 
-    def seed(self, antibodies: Ints, lengths: Longs, skip: float = SKIP_PROBABILITY) -> None:
-        """Variety matters more than length, since edits only combine edges that antibodies have."""
-        for row, antibody in enumerate(antibodies):
-            antibody[:] = rough_tour(self.graph, self.random, skip)
-            lengths[row] = self.descend(antibody)
-            if reorder_groups(self.graph, antibody, self.random):
-                lengths[row] = self.descend(antibody)
+    def seed(
+        self, antibody: Ints, skip: float = SKIP_PROBABILITY, earlier: Ints | None = None
+    ) -> int:
+        """Fill the antibody, and return its length. An earlier seed shows what need not be tried.
 
-    def descend(self, tour: Ints) -> int:
+        Variety matters more than length, since edits only combine edges that antibodies have.
+        """
+        antibody[:] = rough_tour(self.graph, self.random, skip)
+        length = self.descend(antibody, earlier)
+        if reorder_groups(self.graph, antibody, self.random):
+            length = self.descend(antibody, earlier)
+        return length
+
+    def descend(self, tour: Ints, optimum: Ints | None = None) -> int:
         """Make the tour a local optimum, and return its length."""
-        scratch, length = self.workspace.scratch, np.zeros(1, np.int64)
-        descend_from_every_city(self.graph, scratch.clone, scratch.search, tour[np.newaxis], length)
-        return int(length[0])
+        clone, search = self.workspace.scratch.clone, self.workspace.scratch.search
+        other = tour[:0] if optimum is None else optimum
+        return descend_from_every_city(self.graph, clone, search, tour, other)
 
     def measure(self, antibodies: Ints) -> Longs:
         return tour_lengths(self.graph.distances, antibodies)

@@ -97,9 +97,9 @@ class Population:
         return slice(first, min(self.turn, turns))
 
     def seed_up_to(self, size: int) -> None:
-        new = slice(self.size, max(self.size, size))
-        self._seed(new)
-        self.size = new.stop
+        while self.size < size:
+            self._seed(self.size)
+            self.size += 1
 
     def fill_up_to(self, size: int, tour: Ints) -> None:
         """With copies, for lack of time. Apoptosis renews them if the run goes on."""
@@ -120,8 +120,9 @@ class Population:
         self.size = len(tours)
         self.replace(np.arange(self.size), tours, counted=False)
 
-    def _seed(self, rows: slice) -> None:
-        self.operators.seed(self._antibodies[rows], self._lengths[rows], self.skip)
+    def _seed(self, row: int) -> None:
+        earlier = self._antibodies[row - 1] if row else None
+        self._lengths[row] = self.operators.seed(self._antibodies[row], self.skip, earlier)
 
     def count(self, antibodies: Ints, change: int = 1) -> None:
         count_antibodies(self.operators.graph, self.model.counts(), antibodies, change)
@@ -136,7 +137,7 @@ class Population:
     def renew_duplicates(self, turns: slice) -> None:
         for row in apoptosis.duplicates(self._antibodies, self._lengths, self._pairs(turns)):
             self.count(self._antibodies[row : row + 1], -1)
-            self._seed(slice(row, row + 1))
+            self._seed(row)
             self.count(self._antibodies[row : row + 1])
 
     def mature(self, turns: slice, effort: Effort, temperature: float, consensus: bool) -> None:
