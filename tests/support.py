@@ -282,6 +282,13 @@ def operators_of(graph, seed=1):
     return Operators(Workspace(graph), new_random(seed))
 
 
+def seeds_of(graph, count, seed=1):
+    operators, tours = operators_of(graph, seed), np.empty((count, len(graph.neighbours)), np.int32)
+    for tour in tours:
+        operators.seed(tour)
+    return tours
+
+
 def count_changes(saved):
     """[island, count], from the pairs that docs/checkpoints.md describes."""
     listed = saved["private/count_changes"]

@@ -14,7 +14,13 @@ from typing import NamedTuple
 import numpy as np
 
 from island_iaeda.arrays import NONE, Array, Floats, IntRows, Ints, ints
-from island_iaeda.exact.sparse_tree import FORCED, SparseGraph, count_degrees, new_sparse_graph
+from island_iaeda.exact.sparse_tree import (
+    FORCED,
+    SparseGraph,
+    count_degrees,
+    edges_by_cost,
+    new_sparse_graph,
+)
 from island_iaeda.jit import kernel, unsigned
 from island_iaeda.jit.simd import ROW, find_in_row
 from island_iaeda.problem.candidates import CANDIDATES
@@ -56,9 +62,9 @@ class Ascent:
     def _clusters(self) -> Clusters:
         """A sparse graph may fall apart. Then one last cluster, which never moves, holds all."""
         nodes, ends, tree = self._last, self._sparse.ends, ints(self._last - 1, 2)
-        order = np.argsort(self._sparse.costs + self.prices[ends].sum(axis=1), kind="stable")
+        rising = ends.take(edges_by_cost(self._sparse, self.prices), axis=0).astype(np.int64)
         singles = np.arange(nodes, dtype=np.int32)
-        tree = tree[: grow_forest(singles.copy(), ends[order].astype(np.int64), tree, 0)]
+        tree = tree[: grow_forest(singles.copy(), rising, tree, 0)]
         above = ints(nodes + len(tree) + 1, fill=nodes + len(tree))
         single_linkage(tree, singles.copy(), singles, above)
         heights = self._costs(*tree.T) + self.prices[tree].sum(axis=1)
@@ -82,11 +88,9 @@ class Ascent:
 
     def hold_clusters_of(self, nodes: Ints) -> None:
         """No cluster that holds one of these takes a step as a whole."""
-        above, held = self._clusters.above.tolist(), set()
-        for cluster in nodes[nodes != self._last].tolist():
-            while (cluster := above[cluster]) not in held:
-                held.add(cluster)
-        self._clusters.widths[list(held)] = 0
+        is_held = ints(len(self._clusters.above))
+        is_held[nodes[nodes != self._last]] = True
+        _hold_clusters(self._clusters, is_held)
 
     def estimate(self) -> float:
         """The 1-tree's value at the present prices. It is of few edges, so it is no bound."""
@@ -122,10 +126,17 @@ def _list_edges(neighbours: IntRows, edges: IntRows) -> int:
     return found
 
 
+@kernel
+def _hold_clusters(clusters: Clusters, is_held: Ints) -> None:
+    for k in range(len(is_held)):
+        if is_held[k]:
+            is_held[clusters.above[k]], clusters.widths[clusters.above[k]] = True, 0
+
+
 def _spans(graph: Graph) -> Floats:
     first = 1 if graph.distances.traits.is_directed else 0  # which may be the node's twin
-    last = np.minimum((graph.neighbours != NONE).sum(axis=1) - 1, SPAN)
-    spans = graph.costs[np.arange(len(last)), last] - graph.costs[:, first]
+    last = sum(graph.neighbours[:, column] != NONE for column in range(SPAN + 1)) - 1
+    spans = graph.costs[np.arange(len(graph.costs)), last] - graph.costs[:, first]
     return spans.clip(0) / 2**graph.shift
 
 

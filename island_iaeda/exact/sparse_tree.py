@@ -40,6 +40,20 @@ def new_sparse_graph(ends: Ints, costs: Floats, to_last: Floats) -> SparseGraph:
     return SparseGraph(ends, costs, to_last, *scratch)
 
 
+def edges_by_cost(graph: SparseGraph, prices: Floats) -> Longs:
+    """Their numbers, by rising priced cost. Keys sort many times as fast as a stable `argsort`."""
+    index_mask = 2 ** len(graph.ends).bit_length() - 1
+    _write_keys(graph, prices, index_mask)
+    return np.sort(graph.keys) & index_mask
+
+
+@kernel
+def _write_keys(graph: SparseGraph, prices: Floats, index_mask: int) -> None:
+    for k in range(len(graph.ends)):
+        cost = graph.costs[k] + prices[graph.ends[k, 0]] + prices[graph.ends[k, 1]]
+        graph.keys[k] = _key(cost, k, index_mask)
+
+
 @inline
 def _key(cost: float, edge: int, index_mask: int) -> int:
     """Ordered as the costs are, but for their last digits."""

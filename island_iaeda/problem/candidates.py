@@ -143,7 +143,7 @@ def _offers_of_tagged(metric: int, points: Floats) -> list[Offers]:
     apart, flat = points[:, :2] + cells * float(GROUP_STEP) * 2, points[:, :2]
     if not metric & ONE_WAY:
         nearest = (nearest_points(_jitter(each), NEAREST - 1) for each in (apart, flat))
-        return [*map(_by_row, nearest), _delaunay(apart)]
+        return [*map(_by_row, nearest), _delaunay(_jitter(apart))]
     from scipy.spatial import KDTree
 
     offers = []
@@ -156,7 +156,9 @@ def _offers_of_tagged(metric: int, points: Floats) -> list[Offers]:
 
 def _offers_by_place(metric: int, points: Floats) -> list[Offers]:
     solid, flat = _embeddings(metric, points)
-    return [_by_row(nearest_points(_jitter(solid), NEAREST)), _delaunay(flat)]
+    parted = _jitter(solid)
+    nearest = _by_row(nearest_points(parted, NEAREST))
+    return [nearest, _delaunay(parted if flat is solid else _jitter(flat))]
 
 
 def _by_row(table: Array) -> Offers:
@@ -209,20 +211,25 @@ def nearest_neighbours(distances: Distances, prices: Longs) -> Ints:
 
 
 def _delaunay(points: Floats) -> Offers:
+    """Of points that `_jitter` has moved."""
     if len(points) <= NEAREST + 1:
         return ints(0), ints(0)
     if points.shape[1] == 2:
-        return delaunay_edges(_jitter(points))
+        return delaunay_edges(points)
     from scipy.spatial import Delaunay  # slow to import
 
-    return _from_sparse(*Delaunay(_jitter(points), qhull_options="QJ Qbb").vertex_neighbor_vertices)
+    return _from_sparse(*Delaunay(points, qhull_options="QJ Qbb").vertex_neighbor_vertices)
 
 
 def _jitter(points: Floats) -> Floats:
     """Move points into the unit box and part those that coincide, the same way every time."""
     points = with_gaps_closed(points)
-    points = points - [axis.min() for axis in points.T]  # many times as quick as `min(axis=0)`
-    return points / (points.max() or 1) + np.random.default_rng(0).random(points.shape) * 1e-9
+    least = [axis.min() for axis in points.T]  # many times as quick as `min(axis=0)`
+    extent = max(axis.max() - low for axis, low in zip(points.T, least, strict=True)) or 1
+    moved = np.random.default_rng(0).random(points.shape)
+    for part in row_blocks(*points.shape):
+        moved[part] = (points[part] - least) / extent + moved[part] * 1e-9
+    return moved
 
 
 def _tree(matrix: Longs) -> Offers:

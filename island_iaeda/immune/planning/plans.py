@@ -65,7 +65,7 @@ def next_plan(sizing: Sizing, history: History, last: Plan, turns_left: float) -
     ends_on_whole = turns_left < turns * passes and sizing.suits_whole(turns_left)
     ends_at_deadline = ends_on_whole or turns_left < turns * LAST_OVER_REGIONS
     turns = turns_left if ends_at_deadline else turns
-    regions = epochs = 1 if ends_on_whole else _wanted_regions(sizing, history, last)
+    regions = epochs = 1 if ends_on_whole else _wanted_regions(sizing, history, last, turns)
     if history.seeded and 0 < turns < reached / 2:
         # A weaker pass would find nothing. So search a part, as hard as the last time.
         needed = max(regions, math.ceil(reached / turns))
@@ -142,10 +142,11 @@ def _may_be_divided(sizing: Sizing, history: History) -> bool:
     return history.seeded > 0 and history.largest >= sizing.whole_first
 
 
-def _wanted_regions(sizing: Sizing, history: History, last: Plan) -> int:
+def _wanted_regions(sizing: Sizing, history: History, last: Plan, turns: float) -> int:
+    size = sizing.size_for(turns, sizing.most_regions)
     if not _may_be_divided(sizing, history):
-        return sizing.first_regions
-    regions = sizing.regions(SCALES[history.stalls % len(SCALES)])
+        return sizing.first_regions(size)
+    regions = sizing.regions(SCALES[history.stalls % len(SCALES)], size)
     fell_short = last.regions == 1 and history.confirmations == 0 and bool(sizing.budget.limits)
     if regions == 1 and fell_short and sizing.most_regions >= FEW_REGIONS:
         return FEW_REGIONS

@@ -41,6 +41,9 @@ BLOCK = 80_000
 """Cities. Its first tour is improved a block of about so many at a time."""
 USUAL_REGIONS, LARGEST_REGION = 6, 150_000
 """A pass misses the faults that cross a border. So more are cut only for size or for room."""
+CITIES_AN_ANTIBODY = 3000
+"""The most in a region. A small population leaves more faults inside than at the borders, and in a
+small region its turns are quicker and its pairs can be recombined exactly."""
 WHOLE_POPULATION = 200
 """Up to this size, one epoch on the whole gains more than the same time in passes over regions."""
 WHOLE_FIRST, WHOLE_FIRST_CITIES = 32, 4_000_000
@@ -115,17 +118,18 @@ class Sizing:
     def turns_for(self, size: int) -> float:
         return size * self.generations(size)
 
-    def regions(self, scale: float = 1.0) -> int:
-        """A matrix is small enough to be taken whole, and may have no compact regions."""
-        usual = max(USUAL_REGIONS, round(self.cities / LARGEST_REGION))
+    def regions(self, scale: float = 1.0, size: float = math.inf) -> int:
+        """For a population of this size. A matrix is small enough to be taken whole, and may have
+        no compact regions."""
+        largest = min(CITIES_AN_ANTIBODY * max(size, SMALLEST), LARGEST_REGION)
+        usual = max(USUAL_REGIONS, round(self.cities / largest))
         if self.matrix or (self.cities <= WHOLE_CITIES and self.fewest_regions == 1):
             return 1
         return clip(round(usual / scale), self.fewest_regions, self.most_regions)
 
-    @property
-    def first_regions(self) -> int:
+    def first_regions(self, size: int) -> int:
         """A run begins with the whole problem, if it can."""
-        return 1 if self.fewest_regions == 1 else self.regions()
+        return 1 if self.fewest_regions == 1 else self.regions(size=size)
 
     def has_rounds(self, regions: int) -> bool:
         """On more cities, two tours differ by too much for exact recombination."""

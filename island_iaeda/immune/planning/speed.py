@@ -48,7 +48,7 @@ class Speed:
 
 
 def guess_speed(sizing: Sizing, asymmetric: bool) -> Speed:
-    at_once = sizing.cities / sizing.first_regions
+    at_once = sizing.cities / sizing.first_regions(sizing.smallest)
     each = SECONDS_PER_CITY * max(at_once / CACHED_CITIES, 1) ** BEYOND_THE_CACHE
     each *= (MATRIX_TURN if sizing.matrix else 1) * (ASYMMETRIC_TURN if asymmetric else 1)
     return Speed(each * sizing.cities * sizing.budget.islands_per_rank * _overhead(sizing.budget))

@@ -19,8 +19,8 @@ from island_iaeda.problem.metrics import Distances
 
 SMALLEST_BLOCK, FEWEST_BLOCKS = 6000, 6
 """Fewer blocks would save too little of the time to be worth their borders."""
-CACHED_BLOCK = 36_000
-"""The ascent on so many cities stays in the processor's cache, which pays on one rank too."""
+WHOLE_CITIES, CACHED_BLOCK = 200_000, 12_000
+"""A larger problem has blocks on one rank too, of a size that stays in the processor's cache."""
 HALO = 3
 """Steps over candidate edges."""
 
@@ -28,7 +28,9 @@ HALO = 3
 def count_blocks(canonical: Canonical, islands: int) -> int:
     """It does not depend on the ranks, so nor does the tour. A matrix has no compact ranges."""
     points = len(canonical.distances.points)
-    blocks = max(min(islands, points // SMALLEST_BLOCK), points // CACHED_BLOCK)
+    blocks = min(islands, points // SMALLEST_BLOCK)
+    if points > WHOLE_CITIES:
+        return max(blocks, points // CACHED_BLOCK)
     return blocks if blocks >= FEWEST_BLOCKS else 1
 
 

@@ -8,7 +8,7 @@ import time
 
 import numpy as np
 
-from island_iaeda.arrays import NONE, Array, Floats, Ints, ints
+from island_iaeda.arrays import NONE, Array, Floats, Ints, clip, ints
 from island_iaeda.deadline import NEVER, Deadline
 from island_iaeda.exact.ascent import Ascent
 from island_iaeda.exact.branching import MOST_NODES
@@ -32,13 +32,13 @@ from island_iaeda.system.mpi import Communicator
 
 FIRST_RATE, LAST_RATE = 0.5, 0.01
 MOMENTUM_RATE = 0.15
-FEWEST_STEPS, MOST_STEPS = 20, 100
+FEWEST_STEPS, MOST_STEPS = 12, 100
 """An ascent takes so many steps. With 40, tours are nearly as short, and with 600 no shorter."""
 SECONDS_A_NODE = 1e-7
 CACHED_NODES = 100_000
 """A step's usual time. With more nodes, it grows as their square root."""
-TIME_SHARE = 0.04
-"""The most of a time limit that all steps may take."""
+TIME_SHARE, LARGEST_TIME_SHARE = 0.04, 0.1
+"""The most of a time limit that all steps may take, and that the fewest may."""
 CALLS = 10
 """An ascent is cut into calls, so that a signal is heard. The last call's mean prices are used."""
 
@@ -74,8 +74,10 @@ def add_prices(
 def affordable_steps(nodes: int, ascents: int, time_limit: float | None) -> int:
     """The steps that each of so many ascents has time for, or 0 if those would be too few."""
     seconds = SECONDS_A_NODE * ascents * nodes * max(nodes / CACHED_NODES, 1) ** 0.5
-    steps = int(min(TIME_SHARE * (time_limit or np.inf) / seconds, MOST_STEPS))
-    return steps if steps >= FEWEST_STEPS else 0
+    in_all_the_time = (time_limit or np.inf) / seconds
+    if LARGEST_TIME_SHARE * in_all_the_time < FEWEST_STEPS:
+        return 0
+    return int(clip(TIME_SHARE * in_all_the_time, FEWEST_STEPS, MOST_STEPS))
 
 
 def repriced(canonical: Canonical, layout: Layout, prices: Floats) -> Layout:

@@ -98,7 +98,7 @@ def _expand(whole: Ints, places: Ints, visits: Ints, expanded: Ints) -> None:
             left = places[visit + 1] - places[visit]
         elif following == before:
             step, left = -1, places[before + 1] - places[before]
-        place = np.int64(places[visit])
+        place = int(places[visit])
         while left:  # A path may run over the end of the old tour, and is then copied in two parts.
             count = min(left, len(whole) - place if step > 0 else place + 1)
             for j in range(count):

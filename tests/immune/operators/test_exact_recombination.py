@@ -22,6 +22,7 @@ from tests.support import (
     instance_of_kind,
     length_in,
     operators_of,
+    seeds_of,
 )
 
 PAIR = np.array([[0, 1]])
@@ -47,7 +48,7 @@ def random_costs(random, cities, most):
 
 def seeded(graph, seed):
     parents = np.empty((2, len(graph.neighbours)), np.int32)
-    operators_of(graph, seed).seed(parents, np.zeros(2, np.int64))
+    parents[:] = seeds_of(graph, 2, seed)
     return parents
 
 

@@ -43,6 +43,12 @@ class Ended(NamedTuple):
         return self.epoch.joining_generation > self.epoch.first_generation
 
 
+def guessed(cities, islands, asymmetric=False):
+    return guess_speed(
+        Sizing(cities, asymmetric, None, Budget(Limits(), islands, 2**34)), asymmetric
+    )
+
+
 def epochs(
     *limits,
     turn_seconds=0.015,
@@ -64,9 +70,7 @@ def epochs(
     Further limits resume the run, on a machine that is slower by this factor.
     """
     now, generation, rounds, ended = 0.0, 0, 0, []
-    schedule = Schedule(
-        Phase.BETWEEN_EPOCHS, guess_speed(cities, asymmetric, Budget(Limits(), islands, memory))
-    )
+    schedule = Schedule(Phase.BETWEEN_EPOCHS, guessed(cities, islands, asymmetric))
     for limit in limits:
         budget = Budget(Limits(limit if timed else None, **other_limits), islands, memory)
         sizing = Sizing(cities, False, None, budget)
@@ -152,13 +156,13 @@ def test_the_dear_turns_of_asymmetric_costs_leave_the_first_epoch_its_generation
 
 @pytest.mark.parametrize(("islands", "limit"), [(1, 40), (64, 10)])
 def test_a_population_that_was_planned_on_too_good_a_guess_is_made_smaller(islands, limit):
-    guess = guess_speed(CITIES, False, Budget(Limits(), islands, 2**34)).turn_seconds
+    guess = guessed(CITIES, islands).turn_seconds
     usual, slow = (epochs(limit, islands=islands, turn_seconds=k * guess)[0] for k in (1, 2))
     assert slow.size < 0.7 * usual.size and generations_run(slow) > 0.7 * generations_run(usual)
 
 
 def test_loading_kernels_in_the_first_generation_costs_no_antibodies():
-    guess = guess_speed(15_000, False, Budget(Limits(), 1, 2**34)).turn_seconds
+    guess = guessed(15_000, 1).turn_seconds
     options = {"cities": 15_000, "islands": 1, "turn_seconds": guess}
     loaded, loading = (epochs(6, loading_seconds=each, **options)[0] for each in (0, 0.15))
     assert loading.size == loaded.size
@@ -212,9 +216,17 @@ def test_only_a_run_with_no_target_gives_most_of_its_time_to_one_epoch(limit):
     assert with_target < 0.6 * limit < without
 
 
-def test_a_million_cities_go_to_regions_after_one_small_epoch():
-    first, second, *_ = epochs(3000, cities=10**6, turn_seconds=0.15)
-    assert (first.size, first.regions) == (8, 1) and second.regions > 1 and second.size >= 30
+def test_a_million_cities_are_never_taken_whole_and_their_regions_grow_with_the_population():
+    ended = epochs(3000, cities=10**6, turn_seconds=0.1)
+    longest = max(ended, key=lambda epoch: epoch.ended - epoch.started)
+    assert (ended[0].size, ended[0].regions) == (8, 42) and longest.regions == 7
+    assert min(epoch.regions for epoch in ended) > 1
+
+
+@pytest.mark.parametrize("limit", [5, 10])
+def test_a_time_too_short_for_all_regions_goes_to_whole_epochs_on_some(limit):
+    first = epochs(limit, cities=10**6, islands=1, turn_seconds=0.09)[0]
+    assert first.schedule.plan.epochs < first.regions / 2 and generations_run(first) > 20
 
 
 def test_rounds_end_when_they_stop_gaining_and_not_before():
@@ -234,10 +246,10 @@ def test_dear_rounds_are_of_fewer_antibodies_and_still_end_by_the_deadline(round
     assert rounds_run(largest) >= 12 and largest.ended < 1800
 
 
-def test_rounds_are_no_more_than_the_cooling_and_none_on_a_million_cities():
+def test_rounds_are_no_more_than_the_cooling_and_none_on_many_cities_at_once():
     endless = epochs(9000, timed=False, round_gain=0.999)[0]
     assert rounds_run(endless) == generations_run(endless)
-    first, second, *_ = epochs(3000, cities=10**6, turn_seconds=0.15)
+    first, second, *_ = epochs(30_000, cities=DIVIDED, turn_seconds=0.06)
     assert rounds_run(first) == 0 < rounds_run(second)
 
 
@@ -340,6 +352,6 @@ def test_a_resume_on_a_slower_machine_rushes_no_epoch():
 
 @pytest.mark.parametrize("first", [100, 300])
 def test_the_small_epochs_before_a_deadline_do_not_mislead_a_resume_about_the_machine(first):
-    ended = epochs(first, 2 * first, cities=10**6, turn_seconds=0.15, set_up_seconds=0.3)
+    ended = epochs(first, 2 * first, cities=DIVIDED, turn_seconds=0.06, set_up_seconds=0.3)
     brief = [epoch.schedule.speed.turn_seconds for epoch in ended if epoch.regions > 20]
-    assert brief and max(brief) < 1.5 * 0.15
+    assert brief and max(brief) < 1.5 * 0.06

@@ -15,25 +15,19 @@ from tests.support import (
     graph_of,
     instance_of_kind,
     length_in,
-    operators_of,
+    seeds_of,
 )
-
-
-def seeded(graph, seed):
-    tours = np.empty((1, len(graph.neighbours)), np.int32)
-    operators_of(graph, seed).seed(tours, np.zeros(1, np.int64))
-    return tours[0]
 
 
 @given(st.sampled_from(KINDS), st.integers(30, 90), st.integers(2, 5), st.integers(0, 999))
 def test_every_tour_of_a_region_is_a_tour_of_the_whole_that_gains_as_much(kind, size, count, seed):
     graph = graph_of(instance_of_kind(kind, size, seed))
-    whole = seeded(graph, seed)
+    (whole,) = seeds_of(graph, 1, seed)
     cities = np.flatnonzero(partition(graph, count, np.random.default_rng(seed)) == 0)
     region = Region(graph, whole, cities)
     assert edges(region.expand(region.tour)) == edges(whole)
 
-    other = seeded(region.graph, seed + 1)
+    (other,) = seeds_of(region.graph, 1, seed + 1)
     expanded = region.expand(other)
     assert sorted(expanded) == sorted(whole) and fixed_edges_of(graph) <= edges(expanded)
     assert set().union(*edges(expanded) ^ edges(whole)) <= set(cities.tolist())
