@@ -60,6 +60,14 @@ def small_regions(monkeypatch):
     monkeypatch.setattr(sizing, "SMALLEST_REGION", 100)
 
 
+@pytest.fixture
+def never_whole(monkeypatch):
+    """So that a thousand cities are taken a block or a region at a time, as ten million are."""
+    sizes = {"MOST_AT_ONCE": 500, "WHOLE_CITIES": 500, "BLOCK": 300, "LARGEST_REGION": 400}
+    for name, size in (sizes | {"SMALLEST_REGION": 100, "USUAL_REGIONS": 3}).items():
+        monkeypatch.setattr(sizing, name, size)
+
+
 @pytest.fixture(scope="session")
 def published():
     """Finds a published instance, or its optimal tour. Skips the test if it is not there."""

@@ -25,7 +25,7 @@ from island_iaeda.immune.planning.reports import IslandReport, combined
 from island_iaeda.immune.planning.sizing import Aim, Sizing
 from island_iaeda.immune.planning.speed import guess_speed
 from island_iaeda.immune.population import apoptosis, blocks
-from island_iaeda.immune.population.long_edges import rough_tour
+from island_iaeda.immune.population.long_edges import tour_to_divide
 from island_iaeda.immune.population.memory_cell import MemoryCell
 from island_iaeda.immune.population.operators import Operators, Workspace
 from island_iaeda.immune.population.population import Population
@@ -69,7 +69,8 @@ class ImmuneIsland:
             brief.merges,
             brief.serves_a_proof,
         )
-        self._sizing = Sizing(cities, is_matrix, settings.population, budget, is_geometric, aim)
+        kind = is_geometric, aim, graph.distances.is_plain_geometry
+        self._sizing = Sizing(cities, is_matrix, settings.population, budget, *kind)
         at_once = cities // self._sizing.fewest_regions
         self._sizing.require_room(settings.population or self._sizing.two_per_island, at_once)
         self._lender: ImmuneIsland | None = first if settings.model_interval else None
@@ -96,7 +97,7 @@ class ImmuneIsland:
         if first and (self._sizing.blocks > 1 or self._seeding_ends.has_passed()):
             return first._memory.tour
         if self._sizing.blocks > 1:
-            return rough_tour(self._graph, new_random(self._settings.seed), skip=0.0)
+            return tour_to_divide(self._graph, new_random(self._settings.seed))
         return None
 
     def evolve(self) -> Exchange:

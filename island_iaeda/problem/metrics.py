@@ -93,6 +93,11 @@ class Distances(NamedTuple):
     def traits(self) -> Traits:
         return TRAITS[self.metric]
 
+    @property
+    def is_plain_geometry(self) -> bool:
+        """Whether they are those of points, with no penalty on any edge."""
+        return self.traits.has_points and self.metric < TAGGED
+
 
 def point_distances(metric: Metric, points: Floats) -> Distances:
     if metric is Metric.GEO:

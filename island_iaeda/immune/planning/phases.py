@@ -155,7 +155,7 @@ def _begin_pooling(schedule: Schedule, sizing: Sizing, now: Report) -> Schedule:
 def _seconds_left(schedule: Schedule, sizing: Sizing, now: float) -> float:
     """For this epoch. Those that a pass has yet to run share its time equally."""
     epoch = schedule.epoch
-    seconds = schedule.speed.seconds_left(sizing.budget, epoch.started)
+    seconds = schedule.speed.seconds_left(sizing.budget, epoch.started, schedule.plan.regions)
     return seconds / (schedule.plan.epochs - epoch.region) - (now - epoch.started)
 
 

@@ -35,8 +35,7 @@ WHOLE_CITIES = 200_000
 """Up to this size, epochs on the whole gain the most: a good tour's last faults have many parts,
 far apart, and no region holds them."""
 MOST_AT_ONCE = 500_000
-"""A larger problem is never taken whole: each city would cost twice the time, and every rank 400
-bytes for it."""
+"""More points are never taken whole: each would cost twice the time, and every rank 400 bytes."""
 BLOCK = 80_000
 """Cities. Its first tour is improved a block of about so many at a time."""
 USUAL_REGIONS, LARGEST_REGION = 6, 150_000
@@ -80,7 +79,10 @@ class Sizing:
         budget: Budget,
         geometric: bool = True,
         aim: Aim = ANY_TOUR,
+        plain: bool = True,
     ) -> None:
+        """Unless the costs are `plain`, a penalty may span regions, which cannot remove it."""
+        self._most_at_once = MOST_AT_ONCE if plain else math.inf
         self.geometric, self.aim = geometric, aim
         self.cities, self.population, self.budget, self.matrix = cities, population, budget, matrix
         self.two_per_island = 2 * budget.islands  # an antibody needs a donor on its island
@@ -89,7 +91,7 @@ class Sizing:
         self.most_regions = max(1, cities // SMALLEST_REGION)
         self._has_many_points = cities >= MANY_CITIES and not matrix
         self.fewest_regions = self._regions_that_hold(self.smallest)
-        self.blocks = 2 ** round(math.log2(cities / BLOCK)) if cities > MOST_AT_ONCE else 1
+        self.blocks = 2 ** round(math.log2(cities / BLOCK)) if cities > self._most_at_once else 1
         self._fewest_generations = self.generations(SMALLEST)
 
     def require_room(self, size: int, cities: int) -> None:
@@ -165,7 +167,7 @@ class Sizing:
         return self.population or int(each) * self.budget.islands
 
     def _capacity(self, regions: int) -> int:
-        if self.cities / regions > MOST_AT_ONCE:
+        if self.cities / regions > self._most_at_once:
             return 0
         most = int(SAVED_BYTES / BYTES_A_CITY / math.ceil(self.cities / regions))
         if self.budget.limits.time_limit is not None:

@@ -26,7 +26,7 @@ and must not size the first pass after a resume."""
 class Speed:
     turn_seconds: float  # for one antibody of every island, if it held all cities
 
-    def seconds_left(self, budget: Budget, now: float) -> float:
+    def seconds_left(self, budget: Budget, now: float, regions: int = 1) -> float:
         """To a little before the deadline, which leaves room for merging.
 
         A merge's share grows more slowly with the ranks than a turn's time does: its later levels
@@ -34,7 +34,8 @@ class Speed:
         """
         if (limit := budget.limits.time_limit) is None:
             return math.inf
-        merging = min(MERGE_TURNS * self.turn_seconds, 0.03 * _overhead(budget) ** 0.5 * limit)
+        merging = MERGE_TURNS * self.turn_seconds / regions
+        merging = min(merging, 0.03 * _overhead(budget) ** 0.5 * limit)
         return limit - min(0.01 * limit, 2) - merging - now
 
     def turns_left(self, budget: Budget, now: float) -> float:

@@ -23,7 +23,5 @@ def hypermutate_in_block(memory: MemoryCell, blocks: int, block: int, kicks: flo
 
 
 def _cut_out(memory: MemoryCell, blocks: int, block: int) -> Subproblem:
-    """Its borders are even, so that the two nodes of a city with asymmetric costs stay together."""
-    cities = memory.operators.cities
-    first, end = ((cities + 1) // 2 * each // blocks * 2 for each in (block, block + 1))
-    return Subproblem(memory, np.arange(first, min(end, cities)))
+    first, end = (memory.operators.cities * each // blocks for each in (block, block + 1))
+    return Subproblem(memory, np.arange(first, end))

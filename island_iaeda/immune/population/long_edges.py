@@ -16,7 +16,7 @@ from island_iaeda.immune.operators.selection import Selection
 from island_iaeda.immune.regions.region import Region
 from island_iaeda.jit.random import Random
 from island_iaeda.model.counts import new_counts
-from island_iaeda.problem.candidates import FEW_NODES, nearest_neighbours
+from island_iaeda.problem.candidates import CANDIDATES, FEW_NODES, nearest_neighbours
 from island_iaeda.problem.construction import SKIP_PROBABILITY, nearest_neighbour_tour
 from island_iaeda.problem.graph import Graph, is_fixed, new_graph
 from island_iaeda.problem.metrics import WRONG_WAY, measure
@@ -25,6 +25,8 @@ SHARE = 1 / 50
 """Of a tour's edges. A larger share, or a second round, costs more than it gains."""
 FEWEST_CITIES = 2500
 """A smaller tour is seeded in less time than its regions are made."""
+FEW_CUTS, FEW_CUTS_KICKS = (1000, 100, 20), 10_000
+"""Of the longest edges in each further round for a tour that will be divided, and its kicks."""
 DECISIVE = 0.25
 """The share of a tour's length, in edges that are no candidates, from which those decide it."""
 MARGIN, KICKS, MOST_KICKS = 1.2, 5, 2000
@@ -36,6 +38,14 @@ def rough_tour(graph: Graph, random: Random, skip: float = SKIP_PROBABILITY) -> 
     tour = nearest_neighbour_tour(graph, random, skip)
     if len(tour) >= FEWEST_CITIES:
         _reorder_paths(graph, tour, int(SHARE * len(tour)), 0, random)
+    return tour
+
+
+def tour_to_divide(graph: Graph, random: Random) -> Ints:
+    """A rough tour that takes its clusters in a good order, which no region could change."""
+    tour = rough_tour(graph, random, skip=0.0)
+    for cuts in FEW_CUTS:
+        _reorder_paths(graph, tour, min(cuts, int(SHARE * len(tour))), FEW_CUTS_KICKS, random)
     return tour
 
 
@@ -67,15 +77,22 @@ def _lengths(graph: Graph, tour: Ints) -> Longs:
 
 
 def _ends_of_longest_edges(graph: Graph, tour: Ints, count: int) -> Longs:
-    """The shortest are left out, and with them the dummy city, which has no place."""
-    lengths = _lengths(graph, tour)
+    """The shortest are left out. A dummy city among points is in, since it may replace one."""
+    lengths, count = _lengths(graph, tour), min(count, len(tour))
     longest = np.flatnonzero(lengths >= max(np.partition(lengths, -count)[-count], 1))
     longest = longest[np.argsort(lengths[longest], kind="stable")[-count:]]
-    is_end = np.zeros(len(tour), bool)
+    at_dummy = np.flatnonzero(tour == _dummy(graph))
+    longest, is_end = np.concatenate([longest, at_dummy, at_dummy - 1]), np.zeros(len(tour), bool)
     is_end[tour[longest]] = is_end[tour.take(longest + 1, mode="wrap")] = True
     if graph.distances.traits.is_directed:  # a city's two nodes stay together
         is_end = np.repeat(is_end[::2] | is_end[1::2], 2)
     return np.flatnonzero(is_end)
+
+
+def _dummy(graph: Graph) -> int:
+    """The last node, if it is that of an open path through points, or else NONE."""
+    has_one = graph.distances.traits.has_points and np.isnan(graph.distances.points[-1, 0])
+    return len(graph.neighbours) - 1 if has_one else NONE
 
 
 def _reorder_paths(graph: Graph, tour: Ints, cuts: int, kicks: int, random: Random) -> None:
@@ -84,10 +101,23 @@ def _reorder_paths(graph: Graph, tour: Ints, cuts: int, kicks: int, random: Rand
         tour[:] = region.expand(_improved(region.graph, region.tour, kicks, random))
 
 
-def _improved(graph: Graph, tour: Ints, kicks: int, random: Random) -> Ints:
-    """A node with two fixed edges is of no use as a candidate."""
+def _candidates(graph: Graph, tour: Ints) -> Ints:
+    """A node with two fixed edges is of no use as one. The longest edges' ends get the dummy."""
     prices = np.where(graph.fixed[:, 1] == NONE, graph.prices >> graph.shift, WRONG_WAY)
-    neighbours = nearest_neighbours(graph.distances, prices)
+    if (dummy := _dummy(graph)) == NONE:
+        return nearest_neighbours(graph.distances, prices)
+    placed = graph.distances._replace(points=graph.distances.points[:-1])
+    neighbours = np.full_like(graph.neighbours, NONE)
+    neighbours[:-1] = nearest_neighbours(placed, prices[:-1])
+    ends = _ends_of_longest_edges(graph, tour, CANDIDATES // 2)[:-1]
+    neighbours[dummy, : len(ends)], neighbours[ends, CANDIDATES] = ends, dummy
+    beside = tour.take(tour.argmax() + np.array([-1, 1]), mode="wrap")
+    neighbours[beside, CANDIDATES + 1] = beside[::-1]  # They are joined if the dummy moves.
+    return neighbours
+
+
+def _improved(graph: Graph, tour: Ints, kicks: int, random: Random) -> Ints:
+    neighbours = _candidates(graph, tour)
     graph = new_graph(graph.distances, neighbours, graph.fixed, graph.prices, graph.shift)
     tour, clone, search = tour.copy(), new_clone(len(tour)), new_local_search(len(tour))
     descend_from_every_city(graph, clone, search, tour, tour[:0])
