@@ -21,6 +21,12 @@ LONG_ROW = 8
 """The same, of int64."""
 
 
+def _row(context: Any, builder: Any, signature: Any, table: Any, index: Any, vector: Any) -> Any:
+    """The address of a vector in a table that is of the first argument's type."""
+    data = context.make_array(signature.args[0])(context, builder, table).data
+    return builder.bitcast(builder.gep(data, [index]), vector.as_pointer())
+
+
 def comparison(operator: str, width: int) -> Callable[..., int]:
     """Make a function of a table of integers, a flat index and a value.
 
@@ -30,9 +36,7 @@ def comparison(operator: str, width: int) -> Callable[..., int]:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         table, index, value = arguments
         vector = ir.VectorType(value.type, width)
-        data = context.make_array(signature.args[0])(context, builder, table).data
-        start = builder.bitcast(builder.gep(data, [index]), vector.as_pointer())
-        entries = builder.load(start, align=4)
+        entries = builder.load(_row(context, builder, signature, table, index, vector), align=4)
         wanted = builder.insert_element(vector(None), value, ir.IntType(32)(0))
         wanted = builder.shuffle_vector(wanted, wanted, ir.VectorType(ir.IntType(32), width)(None))
         hits = builder.bitcast(builder.icmp_signed(operator, entries, wanted), ir.IntType(width))
@@ -51,6 +55,22 @@ _equal, _below = comparison("==", ROW), comparison("<", ROW)
 
 
 @intrinsic
+def columns_that_differ(_typing: Any, one: Any, other: Any, index: Any) -> Any:
+    """A bit for each of the ROW entries, from a flat index on, in which two tables differ."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector = ir.VectorType(ir.IntType(32), ROW)
+        rows = [
+            builder.load(_row(context, builder, signature, table, arguments[2], vector), align=4)
+            for table in arguments[:2]
+        ]
+        hits = builder.bitcast(builder.icmp_signed("!=", *rows), ir.IntType(ROW))
+        return builder.zext(hits, ir.IntType(64))
+
+    return types.int64(types.int32[::1], types.int32[::1], types.int64), generate
+
+
+@intrinsic
 def count_bits(_typing: Any, bits: Any) -> Any:
     def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         return builder.ctpop(arguments[0])
@@ -66,8 +86,7 @@ def insert_rising(_typing: Any, table: Any, index: Any, key: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         (table, index, key), int32 = arguments, ir.IntType(32)
         vector, lanes = ir.VectorType(key.type, LONG_ROW), ir.VectorType(int32, LONG_ROW)
-        data = context.make_array(signature.args[0])(context, builder, table).data
-        start = builder.bitcast(builder.gep(data, [index]), vector.as_pointer())
+        start = _row(context, builder, signature, table, index, vector)
 
         def extreme(operator: str, a: Any, b: Any) -> Any:
             return builder.select(builder.icmp_signed(operator, a, b), a, b)

@@ -12,7 +12,7 @@ import numpy as np
 
 from island_iaeda.arrays import Counts, Ints, Longs, ints
 from island_iaeda.jit import kernel, unsigned
-from island_iaeda.jit.simd import take_first
+from island_iaeda.jit.simd import ROW, columns_that_differ, take_first
 from island_iaeda.system.mpi import Communicator
 
 WORD = 64
@@ -29,8 +29,10 @@ def no_changes(size: int) -> Changes:
 
 
 def difference(counts: Counts, before: Counts) -> Changes:
-    places = np.flatnonzero(counts != before)
-    return Changes(len(counts), places.astype(np.int32), counts[places] - before[places])
+    """Both are in rows of ROW."""
+    places, amounts = np.empty((2, len(counts)), np.int32)
+    found = _list_differences(counts, before, places, amounts)
+    return Changes(len(counts), places[:found].copy(), amounts[:found].copy())
 
 
 def add_to(counts: Counts, changes: Changes, sign: int = 1) -> None:
@@ -50,6 +52,19 @@ def allreduce_changes(terms: Sequence[Changes], world: Communicator) -> Changes:
     for term in terms:
         _add_among(places, amounts, term.places, term.amounts)
     return Changes(terms[0].size, places, world.allreduce(amounts))
+
+
+@kernel
+def _list_differences(counts: Counts, before: Counts, places: Ints, amounts: Ints) -> int:
+    found = 0
+    for start in range(0, len(counts), ROW):
+        columns = columns_that_differ(counts, before, start)
+        while columns:
+            column, columns = take_first(columns)
+            place = unsigned(start + column)
+            places[unsigned(found)], amounts[unsigned(found)] = place, counts[place] - before[place]
+            found += 1
+    return found
 
 
 @kernel

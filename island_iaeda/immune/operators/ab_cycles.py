@@ -51,15 +51,19 @@ def cycle_at(cycles: ABCycles, cycle: int) -> Ints:
 
 @inline
 def _find_differences(tour: Tour, donor: Ints, cycles: ABCycles) -> int:
-    """Fill `cycles.unused`, and list in `tour.spare` the cities at which the tours differ."""
+    """Fill `cycles.unused`, and list in `tour.spare` the cities at which the tours may differ.
+
+    The tour is as it was loaded, so its edges join neighbouring slots, but for one.
+    """
     unused, links, found = cycles.unused, tour.links, 0
-    before, city = donor[len(donor) - 1], donor[0]
+    slot = tour.slot[donor[0]]
+    is_new = abs(slot - tour.slot[donor[len(donor) - 1]]) != 1
     for k in range(len(donor)):
-        after = donor[k + 1 if k + 1 < len(donor) else 0]
-        a, b = links[unsigned(city), 0], links[unsigned(city), 1]
+        next_slot = tour.slot[unsigned(donor[k + 1 if k + 1 < len(donor) else 0])]
+        next_is_new = abs(next_slot - slot) != 1
         tour.spare[unsigned(found)] = k
-        found += (a + b != before + after) | (a * b != before * after)
-        before, city = city, after
+        found += is_new | next_is_new
+        slot, is_new = next_slot, next_is_new
     for j in range(found):
         k = tour.spare[j]
         before, after = donor[k - 1], donor[k + 1 - len(donor)]
