@@ -20,6 +20,7 @@ from hpc.benchmarks import (
     quality,
     readings,
     routes,
+    scale,
     side_by_side,
     simulated,
     strokes,
@@ -38,7 +39,8 @@ USUAL: Suites = {
     "proofs": [proofs.against_concorde, proofs.batches, proofs.asymmetric, proofs.on_ranks],
     "bounds": [bounds.lower_bounds, proofs.large],
     "routes": [routes.against_peers, routes.large, routes.on_ranks, routes.parts],
-    "large": [inputs.million, inputs.sparse, inputs.loading, strokes.against_vpype],
+    "scale": [scale.on_one_core, scale.on_one_host],
+    "large": [inputs.sparse, inputs.loading, strokes.against_vpype],
     "ranks": [cluster.overheads, simulated.agreement, simulated.scaling],
     "parts": [ablation.on_two_ranks, ablation.on_64_ranks],
 }

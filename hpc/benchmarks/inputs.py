@@ -1,4 +1,4 @@
-"""Large inputs: a million cities, a sparse graph, and the time to load or refuse a file."""
+"""Large inputs: a sparse graph, and the time to load or refuse a file."""
 
 import gzip
 import json
@@ -9,18 +9,12 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial import KDTree
 
-from hpc.benchmarks.runner import US, Run, Runner, timed
+from hpc.benchmarks.runner import US, Runner, timed
 from hpc.benchmarks.table import Table
 
 NEAREST = 9
 """With the edges back, that gives a mean degree of about 10."""
 HEAD = "DIMENSION: {}\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n"
-
-
-def million(runner: Runner) -> Table:
-    outcome = runner(Run("uniform:1000000", 1, 300, 2))
-    row = [outcome.length, f"{outcome.megabytes:.0f} MB"]
-    return Table(["A million cities, two ranks, 300 s", "Peak a rank"], [row])
 
 
 def sparse(runner: Runner) -> Table:

@@ -16,7 +16,7 @@ from island_iaeda.jit.simd import find_in_row
 from island_iaeda.problem.graph import UNREMOVABLE, Graph, priced, saving
 
 WALK_STEPS = 8
-"""Steps over candidate edges from one of a kick's cuts to the next."""
+"""Steps over candidate edges from one of a kick's cuts to the next. More cost what they gain."""
 TOURNAMENT = 8
 CITIES_A_RIVAL = 100
 """For a kick's first cut. In a small tour, many rivals would always give the same few edges."""
