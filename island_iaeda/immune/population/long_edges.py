@@ -21,8 +21,9 @@ from island_iaeda.problem.construction import SKIP_PROBABILITY, nearest_neighbou
 from island_iaeda.problem.graph import Graph, is_fixed, new_graph
 from island_iaeda.problem.metrics import WRONG_WAY, measure
 
-SHARE = 1 / 50
-"""Of a tour's edges. A larger share, or a second round, costs more than it gains."""
+SHARES = (1 / 100, 1 / 30)
+"""Of a tour's edges, in each round. Larger shares and more rounds cost what they gain. With one
+round, clusters within clusters sometimes end in a poor order."""
 FEWEST_CITIES = 2500
 """A smaller tour is seeded in less time than its regions are made."""
 FEW_CUTS, FEW_CUTS_KICKS = (1000, 100, 20), 10_000
@@ -36,8 +37,8 @@ MARGIN, KICKS, MOST_KICKS = 1.2, 5, 2000
 def rough_tour(graph: Graph, random: Random, skip: float = SKIP_PROBABILITY) -> Ints:
     """A nearest-neighbour tour, less the long edges that it takes when it runs out of cities."""
     tour = nearest_neighbour_tour(graph, random, skip)
-    if len(tour) >= FEWEST_CITIES:
-        _reorder_paths(graph, tour, int(SHARE * len(tour)), 0, random)
+    for share in SHARES if len(tour) >= FEWEST_CITIES else ():
+        _reorder_paths(graph, tour, int(share * len(tour)), 0, random)
     return tour
 
 
@@ -45,7 +46,7 @@ def tour_to_divide(graph: Graph, random: Random) -> Ints:
     """A rough tour that takes its clusters in a good order, which no region could change."""
     tour = rough_tour(graph, random, skip=0.0)
     for cuts in FEW_CUTS:
-        _reorder_paths(graph, tour, min(cuts, int(SHARE * len(tour))), FEW_CUTS_KICKS, random)
+        _reorder_paths(graph, tour, min(cuts, int(SHARES[-1] * len(tour))), FEW_CUTS_KICKS, random)
     return tour
 
 

@@ -121,7 +121,9 @@ class Population:
         self.replace(np.arange(self.size), tours, counted=False)
 
     def _seed(self, row: int) -> None:
-        earlier = self._antibodies[row - 1] if row else None
+        """Only among points does it pay to skip the edges of the seed before."""
+        has_points = self.operators.graph.distances.traits.has_points
+        earlier = self._antibodies[row - 1] if row and has_points else None
         self._lengths[row] = self.operators.seed(self._antibodies[row], self.skip, earlier)
 
     def count(self, antibodies: Ints, change: int = 1) -> None:

@@ -33,7 +33,7 @@ def test_a_tour_of_any_kind_keeps_its_fixed_edges_and_gets_no_longer(kind, size,
     graph = graph_of(instance_of_kind(kind, size, seed))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(long_edges, "FEWEST_CITIES", 0)
-        patch.setattr(long_edges, "SHARE", 1 / (3 + seed % 12))
+        patch.setattr(long_edges, "SHARES", (1 / 15, 1 / 3))
         before, after = before_and_after(graph, seed)
     assert fixed_edges_of(graph) <= edges(after)
     assert length_in(graph, after) <= length_in(graph, before)
