@@ -15,7 +15,6 @@ from island_iaeda.arrays import (
     Floats,
     IntRows,
     Ints,
-    LongRows,
     Longs,
     ints,
     row_blocks,
@@ -33,6 +32,7 @@ from island_iaeda.problem.metrics import (
     Distances,
     Metric,
     distance,
+    measure,
     unit_vectors,
 )
 from island_iaeda.problem.spacing import with_gaps_closed
@@ -56,7 +56,7 @@ Offers = tuple[Array, Array]
 def candidate_neighbours(distances: Distances, nodes: int, real_nodes: int) -> Ints:
     """Each node's candidates, cheapest first, in rows of ROW. Dummy nodes follow the real ones."""
     offers = _offers(distances, real_nodes)
-    neighbours, costs = ints(nodes, ROW, fill=NONE), np.zeros((nodes, CANDIDATES), np.int64)
+    neighbours, costs = ints(nodes, ROW, fill=NONE), np.zeros(CANDIDATES, np.int64)
 
     def offer(takers: Array, offered: Array) -> None:
         takers, offered = (np.ascontiguousarray(each, np.int32) for each in (takers, offered))
@@ -66,7 +66,10 @@ def candidate_neighbours(distances: Distances, nodes: int, real_nodes: int) -> I
         offer(*each)
     if nodes == real_nodes:
         return neighbours
-    remotest = np.argsort(-costs[:real_nodes].max(axis=1), kind="stable")
+    real = np.arange(real_nodes, dtype=np.int32)
+    dearest = neighbours[real, (neighbours[:real_nodes] != NONE).sum(axis=1) - 1]
+    reach = measure(distances, real, np.where(dearest == NONE, real, dearest))
+    remotest = np.argsort(-reach, kind="stable")
     for dummy in range(real_nodes, nodes):
         ends = remotest[(remotest ^ dummy) & 1 == 1] if distances.traits.is_directed else remotest
         ends = ends[: LIKELY_ENDS + len(ends) // 20]
@@ -275,11 +278,19 @@ def insert_candidate(neighbours: Ints, costs: Longs, size: int, other: int, cost
 
 @kernel
 def _add_candidates(
-    distances: Distances, takers: Ints, offered: Ints, neighbours: IntRows, costs: LongRows
+    distances: Distances, takers: Ints, offered: Ints, neighbours: IntRows, costs: Longs
 ) -> None:
-    """A row always holds NONE, so an offer of NONE is passed over."""
+    """A row always holds NONE, so an offer of NONE is passed over.
+
+    `costs` is scratch for one row's. Measuring them again is quicker than filling a table of all.
+    """
+    measured = NONE
     for k in range(len(takers)):
         node, other = takers[k], offered[k]
-        if other != node and find_in_row(neighbours, node, other) == ROW:
-            size, cost = find_in_row(neighbours, node, NONE), distance(distances, node, other)
-            insert_candidate(neighbours[node], costs[node], size, other, cost)
+        if other == node or find_in_row(neighbours, node, other) < ROW:
+            continue
+        size = find_in_row(neighbours, node, NONE)
+        for column in range(size if node != measured else 0):
+            costs[column] = distance(distances, node, neighbours[node, column])
+        insert_candidate(neighbours[node], costs, size, other, distance(distances, node, other))
+        measured = node

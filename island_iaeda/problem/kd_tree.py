@@ -33,12 +33,12 @@ class Tree(NamedTuple):
     nearer: Longs  # scratch: keys of a leaf's points
 
 
-def build_tree(points: Floats) -> Tree:
-    """Of points in two or three dimensions."""
+def build_tree(points: Floats, unsplit: int = 2) -> Tree:
+    """Of points in two or three dimensions. A range of at most `unsplit` is not halved."""
     size = len(points)
     scratch = ints(DEEPEST, 2), np.zeros(DEEPEST), np.zeros(2 * LEAF, np.int64)
     own, order = np.array(points, np.float64, order="C"), np.arange(size, dtype=np.int32)
-    _halve(tree := Tree(own, order, ints(size), np.zeros(size), *scratch))
+    _halve(tree := Tree(own, order, ints(size), np.zeros(size), *scratch), unsplit)
     return tree
 
 
@@ -53,7 +53,8 @@ def leaf_starts(size: int) -> Longs:
 def nearest_points(points: Floats, count: int) -> Ints:
     """A row for each: so many others, nearest first, and NONE if there are no more."""
     nearest = ints(len(points), count, fill=NONE)
-    _search(build_tree(points), nearest, aligned((count + -count % LONG_ROW,), np.int64))
+    keys = aligned((count + -count % LONG_ROW,), np.int64)
+    _search(build_tree(points, 2 * LEAF), nearest, keys)
     return nearest
 
 
@@ -88,13 +89,13 @@ def _select(tree: Tree, axis: int, low: int, high: int, middle: int) -> None:
 
 
 @kernel
-def _halve(tree: Tree) -> None:
+def _halve(tree: Tree, unsplit: int) -> None:
     ranges, waiting = tree.ranges, 1
     ranges[0, 0], ranges[0, 1] = 0, len(tree.order)
     while waiting:
         waiting -= 1
         start, end = ranges[waiting, 0], ranges[waiting, 1]
-        while end - start > 2:
+        while end - start > unsplit:
             middle, axis = (start + end) >> 1, _widest_axis(tree.points, start, end)
             _select(tree, axis, start, end - 1, middle)
             tree.axes[middle], tree.borders[middle] = axis, tree.points[middle, axis]

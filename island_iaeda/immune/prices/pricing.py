@@ -32,7 +32,7 @@ from island_iaeda.system.mpi import Communicator
 
 FIRST_RATE, LAST_RATE = 0.5, 0.01
 MOMENTUM_RATE = 0.15
-FEWEST_STEPS, MOST_STEPS = 12, 100
+FEWEST_STEPS, MOST_STEPS = 10, 100
 """An ascent takes so many steps. With 40, tours are nearly as short, and with 600 no shorter."""
 SECONDS_A_NODE = 1e-7
 CACHED_NODES = 100_000
