@@ -69,8 +69,10 @@ class ImmuneIsland:
             brief.merges,
             brief.serves_a_proof,
         )
-        kind = is_geometric, aim, graph.distances.is_plain_geometry
-        self._sizing = Sizing(cities, is_matrix, settings.population, budget, *kind)
+        is_plain = graph.distances.is_plain_geometry
+        self._sizing = Sizing(
+            cities, is_matrix, settings.population, budget, is_geometric, aim, is_plain
+        )
         at_once = cities // self._sizing.fewest_regions
         self._sizing.require_room(settings.population or self._sizing.two_per_island, at_once)
         self._lender: ImmuneIsland | None = first if settings.model_interval else None
@@ -108,8 +110,12 @@ class ImmuneIsland:
                     self._graph, self._memory, self._budget.deadline, self._brief.serves_a_proof
                 )
                 return Exchange.NONE
-            case Phase.DESCENDING | Phase.BETWEEN_EPOCHS:
-                (self._descend if phase is Phase.DESCENDING else self._kick)()
+            case Phase.DESCENDING:
+                self._descend()
+                self._schedule = phases.after_step(self._schedule, self._sizing)
+                return Exchange.NONE
+            case Phase.BETWEEN_EPOCHS:
+                self._kick()
                 self._schedule = phases.after_step(self._schedule, self._sizing)
                 return Exchange.NONE
             case Phase.MERGING:
@@ -276,7 +282,7 @@ class ImmuneIsland:
             remembered=self._memory.length,
             proof=self._proof,
             pace=self._population.pace.nanoseconds,
-            estimate=self._subproblem.estimate if needs_estimate else 0,
+            estimate=min(self._subproblem.estimate, _NO_LENGTH) if needs_estimate else 0,
         )
 
     def plan_step(self, reports: Longs, seconds: float) -> None:

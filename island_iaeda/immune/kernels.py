@@ -21,6 +21,6 @@ POPULATION = (
 MATRIX = (
     *("exact.one_tree", "exact.surcharges"),
     *("immune.prices.alpha", "problem.assignment", "immune.prices.sparse_assignment"),
-    "immune.starts.subtours",
+    *("immune.regions.region", "immune.starts.subtours"),
 )
 """What a problem without coordinates needs beside those."""

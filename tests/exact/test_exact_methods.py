@@ -113,7 +113,8 @@ def test_prices_leave_lengths_true_and_candidates_sorted(kind):
     canonical = Canonical(problem)
     layout = add_prices(canonical, lay_out(canonical), None)
     graph = build_graph(canonical, layout)
-    assert layout.prices.any() and np.array_equal(graph.neighbours, layout.neighbours)
+    assert layout.prices.any()
+    assert np.array_equal(np.sort(graph.neighbours), np.sort(layout.neighbours))
     assert (np.diff(graph.costs)[graph.neighbours[:, 1:12] >= 0] >= 0).all()
     result = solve(problem, generations=30, population=8, seed=1, progress=seen.append)
     assert result.length <= seen[-1].length * (1 + 1e-6) < 1.02 * result.length

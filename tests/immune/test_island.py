@@ -1,7 +1,6 @@
 import dataclasses
 import itertools
 
-import h5py
 import numpy as np
 import pytest
 
@@ -213,18 +212,13 @@ def test_a_merge_takes_a_gain_that_needs_two_distant_cycles_together():
 @pytest.mark.parametrize("kind", ["points", "open", "fixed", "matrix", "asymmetric open fixed"])
 def test_regions_shorten_every_kind_of_tour_and_keep_it_valid(kind):
     problem, seen = instance_of_kind(kind, 1800), []
-
-    def watch(now):
-        with h5py.File("run.h5") as file:
-            seen.append((now.length, file["shared/regions"][0]))
-
     options = {"seed": 1, "population": 4, "checkpoint": "run.h5", "resume": True}
     for generations in range(35, 400, 35):
-        watch(result := solve(problem, generations=generations, **options))
+        result = solve(problem, generations=generations, progress=seen.append, **options)
         assert check(problem, result.tour) == result.length
-    steps = [(b[0] - a[0], min(a[1], b[1])) for a, b in itertools.pairwise(seen)]
+    steps = [(b.length - a.length, a.phase) for a, b in itertools.pairwise(seen)]
     assert max(change for change, _ in steps) <= 1e-6
-    assert min(change for change, regions in steps if regions > 1) < -1
+    assert min(change for change, phase in steps if "region" in phase) < -1
 
 
 @pytest.mark.usefixtures("small_regions")

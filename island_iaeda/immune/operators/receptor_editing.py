@@ -77,21 +77,27 @@ def _try_with_partners(
     return try_traced_edit(graph, clone, (subtours, smallest), selection, gain, merit)
 
 
+@inline
+def _partners_of_each_try(cities: int, temperature: float) -> tuple[int, int]:
+    """For a cycle of this size. NONE stands for no second try."""
+    if temperature >= TOO_HOT_FOR_PARTNERS or cities >= TOO_LONG_FOR_PARTNERS:
+        return 0, NONE
+    return (PARTNERS, 0) if cities <= PARTNERS_FIRST else (0, PARTNERS)
+
+
 @helper
 def edit_receptors(
     graph: Graph, clone: Clone, cycles: ABCycles, merits: Merits, selection: Selection
 ) -> int:
     """Edit the clone's tour with a donor's cycles, and return the length gained."""
-    gained, cool = 0, selection.temperature < TOO_HOT_FOR_PARTNERS
+    gained = 0
     for k in range(cycles.found[0]):
         cycle = cycle_at(cycles, k)
         if merits.merits[k] < 0 or not fits(clone.tour, cycle):
             continue
-        for attempt in range(2 if cool and len(cycle) < TOO_LONG_FOR_PARTNERS else 1):
-            with_partners = attempt == (0 if cool and len(cycle) <= PARTNERS_FIRST else 1)
-            partners = PARTNERS if with_partners else 0
-            outcome = _try_with_partners(graph, clone, cycles, merits, selection, k, partners)
-            if outcome != REJECTED:
-                gained += outcome
-                break
+        outcome = REJECTED
+        for partners in _partners_of_each_try(len(cycle), selection.temperature):
+            if outcome == REJECTED and partners != NONE:
+                outcome = _try_with_partners(graph, clone, cycles, merits, selection, k, partners)
+        gained += max(outcome, 0)
     return gained

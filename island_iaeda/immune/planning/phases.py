@@ -79,7 +79,9 @@ class Schedule:
         return self.history.seeded == 0 or self.epoch.number == self.epoch.region + 1
 
     def has_converged(self, sizing: Sizing) -> bool:
-        is_between = self.phase is Phase.BETWEEN_EPOCHS
+        """Only between passes, or some regions would never be searched."""
+        is_last = self.epoch.region + 1 >= self.plan.epochs
+        is_between = self.phase is Phase.BETWEEN_EPOCHS and is_last
         return is_between and self.history.has_converged(sizing, self.plan.population)
 
     def describe(self) -> str:

@@ -80,7 +80,7 @@ def affordable_steps(nodes: int, ascents: int, time_limit: float | None) -> int:
     return int(clip(TIME_SHARE * in_all_the_time, FEWEST_STEPS, MOST_STEPS))
 
 
-def repriced(canonical: Canonical, layout: Layout, prices: Floats) -> Layout:
+def _repriced(canonical: Canonical, layout: Layout, prices: Floats) -> Layout:
     """They put each node's candidates in a new order."""
     layout = layout._replace(prices=prices)
     return layout._replace(neighbours=build_graph(canonical, layout).neighbours)
@@ -113,7 +113,7 @@ def _by_assignment(canonical: Canonical, layout: Layout, deadline: Deadline) -> 
     )
     others = [layout.neighbours] if distances.traits.is_sparse else []  # these have the dummy city
     neighbours = _merged(twins[:, np.newaxis], chosen[:, np.newaxis], nearest, *others)
-    return repriced(canonical, layout._replace(neighbours=neighbours), prices.astype(float))
+    return _repriced(canonical, layout._replace(neighbours=neighbours), prices.astype(float))
 
 
 def _arcs(distances: Distances, has_dummy: bool) -> Arcs:

@@ -46,12 +46,6 @@ def random_costs(random, cities, most):
     return graph_of(load(matrix + matrix.T, matrix=True))
 
 
-def seeded(graph, seed):
-    parents = np.empty((2, len(graph.neighbours)), np.int32)
-    parents[:] = seeds_of(graph, 2, seed)
-    return parents
-
-
 def shortest_by_scipy(graph, parents):
     a, b = map(edges, parents)
     ends, cities = np.array([sorted(edge) for edge in a | b], np.int32), parents.shape[1]
@@ -97,16 +91,17 @@ def test_a_child_of_random_tours_is_what_scipy_finds(seed):
 
 @pytest.mark.parametrize("instance", ["uniform:600", "clustered:600", "grid"])
 @pytest.mark.parametrize("seed", range(2))
-def test_a_child_of_good_tours_is_what_scipy_finds(instance, seed):
+def test_a_child_of_good_tours_is_what_scipy_finds(monkeypatch, instance, seed):
+    monkeypatch.setattr(operators, "LEAST_EXACT_WORK", 10**9)  # A grid's ties need more.
     grid = np.random.default_rng(0).permutation(np.indices((25, 25)).reshape(2, -1).T)[:500]
-    parents = seeded(graph := graph_of(grid if instance == "grid" else instance), seed)
+    parents = seeds_of(graph := graph_of(grid if instance == "grid" else instance), 2, seed)
     child, is_solved = child_of(graph, parents)
     assert is_solved and length_in(graph, child) == shortest_by_scipy(graph, parents)
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_child_keeps_every_fixed_edge(kind):
-    parents = seeded(graph := graph_of(instance_of_kind(kind, 300)), 1)
+    parents = seeds_of(graph := graph_of(instance_of_kind(kind, 300)), 2)
     child, _ = child_of(graph, parents)
     assert fixed_edges_of(graph) <= edges(child)
     assert length_in(graph, child) <= min(length_in(graph, tour) for tour in parents)
@@ -117,7 +112,7 @@ def test_a_child_keeps_every_fixed_edge(kind):
     [(operators, "LEAST_EXACT_WORK"), (crossover, "MOST_PATHS"), (crossover, "MOST_CHAINS")],
 )
 def test_a_search_that_is_cut_short_says_so_and_leaves_a_tour(monkeypatch, module, limit):
-    parents = seeded(graph := graph_of("uniform:2000"), 1)
+    parents = seeds_of(graph := graph_of("uniform:2000"), 2)
     assert child_of(graph, parents)[1]
     monkeypatch.setattr(operators, "EXACT_WORK", 0 if module is operators else 1000)
     monkeypatch.setattr(module, limit, 5)

@@ -223,6 +223,11 @@ def test_a_million_cities_are_never_taken_whole_and_their_regions_grow_with_the_
     assert min(epoch.regions for epoch in ended) > 1
 
 
+def test_a_million_cities_with_no_limit_end_after_a_whole_pass():
+    ended = epochs(DAY, cities=10**6, turn_seconds=0.1, timed=False)
+    assert [each.epoch.region for each in ended] == list(range(ended[0].regions)) != [0]
+
+
 @pytest.mark.parametrize("limit", [5, 10])
 def test_a_time_too_short_for_all_regions_goes_to_whole_epochs_on_some(limit):
     first = epochs(limit, cities=10**6, islands=1, turn_seconds=0.09)[0]

@@ -6,7 +6,7 @@ import pytest
 from island_iaeda import load
 from island_iaeda.exact.ascent import Ascent
 from island_iaeda.immune.prices.blocks import count_blocks, price_blocks
-from island_iaeda.immune.prices.pricing import MOST_STEPS, add_prices, repriced
+from island_iaeda.immune.prices.pricing import MOST_STEPS, add_prices
 from island_iaeda.problem.canonical import Canonical
 from island_iaeda.problem.graph import build_graph, lay_out
 from tests.support import instance_of_kind, solve_json
@@ -20,9 +20,7 @@ def one_tree_value(canonical, layout):
 def test_blocks_raise_the_one_tree_nearly_as_far_as_the_whole_ascent(kind):
     canonical = Canonical(instance_of_kind(kind, 12_000))
     layout = lay_out(canonical)
-    in_blocks = repriced(
-        canonical, layout, price_blocks(canonical, layout, 3, range(3), MOST_STEPS)
-    )
+    in_blocks = layout._replace(prices=price_blocks(canonical, layout, 3, range(3), MOST_STEPS))
     layouts = layout, in_blocks, add_prices(canonical, layout, None)
     unpriced, blocked, whole = (one_tree_value(canonical, each) for each in layouts)
     assert blocked - unpriced > 0.9 * (whole - unpriced) > 0
