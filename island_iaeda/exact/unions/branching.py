@@ -13,13 +13,12 @@ import numpy as np
 from island_iaeda.arrays import NONE, FloatRows, Floats, Ints, ints
 from island_iaeda.exact.unions import simplex
 from island_iaeda.exact.unions.cuts import Cuts, add_cuts
-from island_iaeda.exact.unions.simplex import Program
+from island_iaeda.exact.unions.simplex import DRIFT, Program
 from island_iaeda.exact.unions.union import Union
 from island_iaeda.jit import helper, inline
 
 LEAST_GAIN = 0.3
 """A branch is left if it cannot beat the best tour by this many units of length."""
-WHOLE = 1e-5
 CUTTING_DEPTH = 5
 ROWS_A_COLUMN = 3
 """Loose cuts are kept up to this many rows, since most would soon be needed again."""
@@ -48,7 +47,7 @@ def _branching_chain(program: Program, tree: Tree) -> int:
     chosen, most = NONE, 0.0
     for chain in range(program.columns[0]):
         value = program.values[chain]
-        if WHOLE < value < 1 - WHOLE:
+        if DRIFT < value < 1 - DRIFT:
             down = value * tree.rises[chain, 0] / tree.trials[chain, 0]
             up = (1 - value) * tree.rises[chain, 1] / tree.trials[chain, 1]
             if (down + 0.01) * (up + 0.01) > most:

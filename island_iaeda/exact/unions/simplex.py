@@ -19,6 +19,9 @@ ROWS_A_COLUMN = 4
 MOST_ENTRIES = 2**23
 """The tableau has this much room. Only the pages that a pair of tours needs are ever touched."""
 TOLERANCE = 1e-6
+DRIFT = 1e-3
+"""A value this near its bound is at it. The tableau is never computed afresh, so its errors grow,
+and one that was taken for a broken constraint would cut off a branch."""
 ZERO, LEAST_PIVOT = 1e-8, 1e-4
 
 
@@ -138,7 +141,7 @@ def objective(program: Program) -> float:
 @inline
 def _leaving_row(program: Program) -> tuple[int, float]:
     """The row furthest out of its bounds, and the change that would bring it back."""
-    leaving, change = NONE, TOLERANCE
+    leaving, change = NONE, DRIFT
     for row in range(program.rows[0]):
         k = unsigned(program.basic[row])
         value = program.values[k]

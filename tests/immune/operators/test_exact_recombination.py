@@ -95,8 +95,10 @@ def test_a_child_of_good_tours_is_what_scipy_finds(monkeypatch, instance, seed):
     monkeypatch.setattr(operators, "LEAST_EXACT_WORK", 10**9)  # A grid's ties need more.
     grid = np.random.default_rng(0).permutation(np.indices((25, 25)).reshape(2, -1).T)[:500]
     parents = seeds_of(graph := graph_of(grid if instance == "grid" else instance), 2, seed)
-    child, is_solved = child_of(graph, parents)
-    assert is_solved and length_in(graph, child) == shortest_by_scipy(graph, parents)
+    shortest = shortest_by_scipy(graph, parents)
+    for noise in range(8):  # Each takes other pivots, and has other rounding errors.
+        child, is_solved = child_of(graph, parents, noise)
+        assert is_solved and length_in(graph, child) == shortest
 
 
 @pytest.mark.parametrize("kind", KINDS)
