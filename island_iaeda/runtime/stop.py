@@ -15,14 +15,14 @@ from island_iaeda.runtime.archipelago import Archipelago
 from island_iaeda.system.mpi import Communicator
 from island_iaeda.system.signals import Request, StopFlag
 
-PAUSES = ("interrupted", "callback", "stop_command", "signal", "stop_after")
-"""The reasons that leave a run unfinished."""
 _PAUSE_FOR = {
     Request.INTERRUPT: "interrupted",
     Request.CALLBACK: "callback",
     Request.STOP_COMMAND: "stop_command",
     Request.PAUSE: "signal",
 }
+PAUSES = (*_PAUSE_FOR.values(), "stop_after")
+"""The reasons that leave a run unfinished."""
 MICROSECONDS = 1e6
 """Ranks exchange their times as whole microseconds."""
 

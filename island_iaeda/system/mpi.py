@@ -38,7 +38,7 @@ def _encode(value: Any) -> Array:
 
 
 class _CollectiveErrors(NamedTuple):
-    """Every step enters it twice, and a generator would take five times as long."""
+    """Every step enters it twice, and a class is quicker to enter than a generator."""
 
     agree_on: Callable[[Exception | None], None]
 

@@ -10,11 +10,14 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import squareform
 
 from island_iaeda import InputError, load, solve
+from island_iaeda.algorithm import Budget
 from island_iaeda.exact.branching import branch_and_bound
 from island_iaeda.exact.one_tree import AllPairs
+from island_iaeda.immune.algorithm import ALGORITHM
 from island_iaeda.immune.prices.alpha import alpha_nearest
 from island_iaeda.immune.prices.pricing import add_prices
 from island_iaeda.immune.starts.subtours import tour_from_assignment
+from island_iaeda.options.table import Limits
 from island_iaeda.problem.assignment import assign
 from island_iaeda.problem.canonical import Canonical
 from island_iaeda.problem.graph import build_graph, lay_out
@@ -111,10 +114,10 @@ def test_branching_on_subtours_comes_near_the_assignment_on_random_costs(asked):
 def test_prices_leave_lengths_true_and_candidates_sorted(kind):
     problem, seen = instance_of_kind(kind, 250), []
     canonical = Canonical(problem)
-    layout = add_prices(canonical, lay_out(canonical), None)
+    budget = Budget(Limits(), islands=1, memory=2**30)
+    layout = ALGORITHM.new_space(canonical, lay_out(canonical), budget, Communicator()).layout
     graph = build_graph(canonical, layout)
-    assert layout.prices.any()
-    assert np.array_equal(np.sort(graph.neighbours), np.sort(layout.neighbours))
+    assert layout.prices.any() and np.array_equal(graph.neighbours, layout.neighbours)
     assert (np.diff(graph.costs)[graph.neighbours[:, 1:12] >= 0] >= 0).all()
     result = solve(problem, generations=30, population=8, seed=1, progress=seen.append)
     assert result.length <= seen[-1].length * (1 + 1e-6) < 1.02 * result.length

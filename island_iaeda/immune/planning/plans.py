@@ -28,11 +28,10 @@ FEWEST_UNTIMED = 24
 GROWTH, STALLED_GROWTH = 1.6, 2.5
 """From one pass's effort to the next: gentle, so that the tour keeps up with the time spent, and
 steep after a pass that gained nothing, unless a target makes more tries worth more."""
-LAST_ON_WHOLE, ONLY_ON_WHOLE, LAST_OVER_REGIONS = 12, 12, 2.5
+LAST_ON_WHOLE, LAST_OVER_REGIONS = 12, 2.5
 """With time for fewer passes than this, the next takes it all. On the whole, one large epoch beats
-two smaller, though a first is planned on a guess at the machine. Over regions, a second pass finds
-the faults on the borders of the first. A run with a target goes by that figure too, since any pass
-may reach it."""
+two smaller. Over regions, a second pass finds the faults on the borders of the first. A run with a
+target goes by that figure too, since any pass may reach it."""
 RUSHED = 0.75
 """With time for less than this share of its generations, a population is made smaller: one that is
 too large to converge ends on several times the gap."""
@@ -60,8 +59,7 @@ def next_plan(sizing: Sizing, history: History, last: Plan, turns_left: float) -
     # A weak pass in the last moments before a deadline must not set back a resumed run.
     reached = max(last.population * last.generations, sizing.turns_for(history.largest))
     turns = _wanted_turns(sizing, history, reached)
-    on_whole = LAST_ON_WHOLE if history.seeded else ONLY_ON_WHOLE
-    passes = on_whole if sizing.budget.limits.target is None else LAST_OVER_REGIONS
+    passes = LAST_ON_WHOLE if sizing.budget.limits.target is None else LAST_OVER_REGIONS
     ends_on_whole = turns_left < turns * passes and sizing.suits_whole(turns_left)
     ends_at_deadline = ends_on_whole or turns_left < turns * LAST_OVER_REGIONS
     turns = turns_left if ends_at_deadline else turns
@@ -74,9 +72,10 @@ def next_plan(sizing: Sizing, history: History, last: Plan, turns_left: float) -
             turns *= regions / epochs
     if regions > 1 and not history.seeded and turns < (least := sizing.turns_for(SMALLEST)):
         # Some regions gain more from a whole epoch than all would from a part of one.
-        epochs = int(regions * turns / least)
-        turns = turns * regions / epochs if epochs > 0 else -math.inf
-    if turns <= _fewest_turns(sizing, history):
+        if (epochs := int(regions * turns / least)) < 1:
+            return None
+        turns = turns * regions / epochs
+    if turns < _fewest_turns(sizing, history):
         return None
     size = sizing.size_for(turns, regions)
     generations = sizing.generations_for(turns, size, regions)

@@ -44,8 +44,9 @@ class MemoryCell:
 
     def adopt(self, tour: Ints) -> bool:
         """Only if it is shorter."""
-        if is_shorter := bool(self.operators.measure(tour[np.newaxis])[0] < self.length):
-            self.recall(tour)
+        length = int(self.operators.measure(tour[np.newaxis])[0])
+        if is_shorter := length < self.length:
+            self.recall(tour, length)
         return is_shorter
 
     def descend(self) -> None:

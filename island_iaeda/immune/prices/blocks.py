@@ -12,7 +12,7 @@ import numpy as np
 from island_iaeda.arrays import NONE, Floats, Ints, Longs
 from island_iaeda.exact.ascent import Ascent
 from island_iaeda.immune.prices.pricing import climbed
-from island_iaeda.immune.regions.region import numbered, renumbered_rows
+from island_iaeda.immune.regions.region import distances_among, numbered, renumbered_rows
 from island_iaeda.problem.canonical import Canonical
 from island_iaeda.problem.graph import Layout, new_graph, partners, renumbered
 from island_iaeda.problem.metrics import Distances
@@ -60,7 +60,7 @@ def _price_block(
     held = np.sort(np.append(cities, halo))
     numbers = numbered(held, len(neighbours))
     graph = new_graph(
-        distances._replace(points=distances.points.take(held, axis=0)),
+        distances_among(distances, held),
         renumbered_rows(neighbours, held, numbers),
         renumbered_rows(fixed, held, numbers) if len(fixed) else fixed,
         np.zeros(len(held), np.int64),

@@ -80,12 +80,6 @@ def affordable_steps(nodes: int, ascents: int, time_limit: float | None) -> int:
     return int(clip(TIME_SHARE * in_all_the_time, FEWEST_STEPS, MOST_STEPS))
 
 
-def _repriced(canonical: Canonical, layout: Layout, prices: Floats) -> Layout:
-    """They put each node's candidates in a new order."""
-    layout = layout._replace(prices=prices)
-    return layout._replace(neighbours=build_graph(canonical, layout).neighbours)
-
-
 def climbed(graph: Graph, ascent: Ascent, steps: int) -> Floats:
     """A 1-tree gives the last node no price, so it moves with its first candidate."""
     before = graph.prices / 2**graph.shift
@@ -113,7 +107,7 @@ def _by_assignment(canonical: Canonical, layout: Layout, deadline: Deadline) -> 
     )
     others = [layout.neighbours] if distances.traits.is_sparse else []  # these have the dummy city
     neighbours = _merged(twins[:, np.newaxis], chosen[:, np.newaxis], nearest, *others)
-    return _repriced(canonical, layout._replace(neighbours=neighbours), prices.astype(float))
+    return layout._replace(neighbours=neighbours, prices=prices.astype(float))
 
 
 def _arcs(distances: Distances, has_dummy: bool) -> Arcs:

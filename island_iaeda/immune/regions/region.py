@@ -29,7 +29,7 @@ class Region:
         neighbours = renumbered_rows(graph.neighbours, cities, numbers)
         _offer_edges(edges, neighbours)
         distances, fixed = (
-            _distances_among(graph.distances, cities),
+            distances_among(graph.distances, cities),
             _partners(len(cities), edges[stays]),
         )
         self.graph = new_graph(distances, neighbours, fixed, graph.prices[cities], graph.shift)
@@ -106,7 +106,7 @@ def _expand(whole: Ints, places: Ints, visits: Ints, expanded: Ints) -> None:
             place, written, left = 0 if step > 0 else len(whole) - 1, written + count, left - count
 
 
-def _distances_among(distances: Distances, cities: Longs) -> Distances:
+def distances_among(distances: Distances, cities: Longs) -> Distances:
     if not distances.traits.is_matrix:
         return distances._replace(points=distances.points.take(cities, axis=0))
     rows = cities[::2] // 2 if distances.traits.is_directed else cities

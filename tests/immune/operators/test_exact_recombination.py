@@ -92,7 +92,8 @@ def test_a_child_of_random_tours_is_what_scipy_finds(seed):
 @pytest.mark.parametrize("instance", ["uniform:600", "clustered:600", "grid"])
 @pytest.mark.parametrize("seed", range(2))
 def test_a_child_of_good_tours_is_what_scipy_finds(monkeypatch, instance, seed):
-    monkeypatch.setattr(operators, "LEAST_EXACT_WORK", 10**9)  # A grid's ties need more.
+    if instance == "grid":  # Its ties need more work than a pair is given.
+        monkeypatch.setattr(operators, "LEAST_EXACT_WORK", 10**9)
     grid = np.random.default_rng(0).permutation(np.indices((25, 25)).reshape(2, -1).T)[:500]
     parents = seeds_of(graph := graph_of(grid if instance == "grid" else instance), 2, seed)
     shortest = shortest_by_scipy(graph, parents)
