@@ -118,7 +118,7 @@ class Island(Protocol):
         """Take in tours from outside. Idempotent: adopting the same tours twice has no effect."""
 
     def emigrants(self) -> Ints:
-        """The antibodies that leave or are copied, one a row, and as many on every island."""
+        """The antibodies that leave or are copied: a row each, and as many on every island."""
 
     def receive(self, immigrants: Ints) -> None: ...
 

@@ -44,9 +44,10 @@ USUAL: Suites = {
     "ranks": [cluster.overheads, simulated.agreement, simulated.scaling],
     "parts": [ablation.on_two_ranks, ablation.on_64_ranks],
 }
-"""Each is sized for under half an hour on two cores."""
+"""Each takes at most 40 minutes on two cores."""
 LONG: Suites = {
-    "record": [long_runs.record, long_runs.boards, simulated.record],
+    "record": [long_runs.record, long_runs.boards],
+    "hundreds": [simulated.record, simulated.phases],
     "paper": [paper.gaps, paper.times, paper.large, readings.readings],
 }
 """These take hours, and run only when they are named."""
@@ -61,7 +62,7 @@ SUITES = USUAL | LONG
 )
 @click.option("--smoke", is_flag=True, help="Try the scripts on eil51, and measure nothing.")
 def main(instances: Path, suites: tuple[str, ...], results: Path, smoke: bool) -> None:
-    """Run the suites, or all but `record` and `paper`, on the NAME.tsp files in INSTANCES.
+    """Run the suites, or all but the long ones, on the NAME.tsp files in INSTANCES.
 
     Results go to a folder named after the commit. Runs that it already holds are not repeated.
     """

@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 
 import island_iaeda
 from hpc.benchmarks.runner import Run, Runner, one_a_core
-from hpc.benchmarks.side_by_side import EXIT_SECONDS
+from hpc.benchmarks.side_by_side import OUR_COLUMNS, OUR_SEEDS, excess, our_limit
 from hpc.benchmarks.table import Table, mean_wall
 
 KINDS = """families:200 families:1000 roads:1000 towns:1000 flow-shop:800 asymmetric:1000
@@ -19,19 +19,21 @@ SEEDS = range(1, 6)
 
 
 def against_lkh(runner: Runner) -> Table:
-    """One core each. We get a fifth of LKH's wall time."""
+    """One core each. Our figures are the mean excess over LKH's length, and the worst."""
     rows = []
     for kind in KINDS.split():
         runs = [Run(f"{kind}:{seed}", seed, LKH_SECONDS, solver="LKH") for seed in SEEDS]
         theirs = one_a_core(runner, runs)
-        limits = [round(lkh.wall / 5 - EXIT_SECONDS, 1) for lkh in theirs]
-        ours = one_a_core(
-            runner, [Run(r.instance, r.seed, t) for r, t in zip(runs, limits, strict=True)]
-        )
-        excess = [100 * (a.length / b.length - 1) for a, b in zip(ours, theirs, strict=True)]
-        times = (f"{mean_wall(each):.1f} s" for each in (theirs, ours))
-        rows.append([f"`{kind}`", *times, f"{fmean(excess):+.4f}%", f"{max(excess):+.4f}%"])
-    return Table(["Instance", "LKH's time", "Ours", "Our mean excess", "At worst"], rows)
+        row = [f"`{kind}`", f"{mean_wall(theirs):.1f} s"]
+        for share in OUR_SEEDS:
+            runs = [
+                Run(lkh.run.instance, lkh.run.seed, our_limit(share, lkh.wall)) for lkh in theirs
+            ]
+            ours = one_a_core(runner, runs)
+            over = list(map(excess, ours, theirs))
+            row.append(f"{fmean(over):+.4f}% ({max(over):+.4f}%) in {mean_wall(ours):.1f} s")
+        rows.append(row)
+    return Table(["Instance", "LKH's time", *OUR_COLUMNS], rows)
 
 
 def in_a_loop(runner: Runner) -> Table:

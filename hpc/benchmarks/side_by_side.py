@@ -1,8 +1,8 @@
 """One rank against the peers, each on one core: a table, and a plot of gap against time."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from pathlib import Path
+from statistics import fmean
 
 import matplotlib.figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
@@ -10,7 +10,7 @@ from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 from hpc.benchmarks.runner import US, Outcome, Run, Runner, one_a_core
 from hpc.benchmarks.table import Table, gap_and_time, mean_gap, mean_wall
 
-# LKH's limit in seconds, and the number of seeds.
+# LKH's limit in seconds, and the number of its seeds.
 CONTESTS = {
     "mona-lisa100K": (600, 1),
     "pla33810": (300, 1),
@@ -26,8 +26,11 @@ OTHERS = {
 }
 FITS_FAST_TSP = ("ja9847",)
 """It needs a whole matrix of distances under 65,536."""
-SHARES, HALF = (1 / 20, 1 / 5), 1 / 2
-"""Of LKH's wall time: for us, and for fast-tsp."""
+OUR_SEEDS = {1 / 20: 5, 1 / 5: 2}
+"""By our share of LKH's wall time. Short runs differ the most."""
+OUR_COLUMNS = "Ours, 1/20 of LKH's time", "Ours, 1/5"
+HALF = 1 / 2
+"""The share of fast-tsp."""
 EXIT_SECONDS = 0.5
 """Taken off our limit, so that the whole process ends within its share."""
 
@@ -36,49 +39,52 @@ Curves = dict[tuple[str, str], dict[float, list[Outcome]]]
 
 
 def peers(runner: Runner) -> Table:
-    curves = _measure(runner)
+    theirs = [
+        (1.0, Run(instance, seed + 1, limit, solver="LKH"))
+        for instance, (limit, seeds) in CONTESTS.items()
+        for seed in range(seeds)
+    ]
+    theirs += [
+        (HALF, Run(name, 1, CONTESTS[name][0] * HALF, solver="fast-tsp")) for name in FITS_FAST_TSP
+    ]
+    curves = _measure(runner, theirs)
     _plot(curves, runner.folder / "gap-against-time.png")
     rows = []
-    for instance, (_, seeds) in reversed(CONTESTS.items()):
-        ours = [curves[instance, US][share] for share in SHARES]
+    for instance in reversed(CONTESTS):
+        ours = [gap_and_time(curves[instance, US][share]) for share in OUR_SEEDS]
         fast = curves[instance, "fast-tsp"].get(HALF)
-        rows.append(
-            [
-                instance,
-                gap_and_time(curves[instance, "LKH"][1]),
-                gap_and_time(fast) if fast else "does not fit",
-                *map(gap_and_time, ours),
-                seeds,
-            ]
-        )
-    shares = ["Ours, 1/20 of LKH's time", "Ours, 1/5"]
-    return Table(["Instance", "LKH", "fast-tsp", *shares, "Seeds"], rows)
+        peers = gap_and_time(curves[instance, "LKH"][1]), gap_and_time(fast) if fast else ""
+        rows.append([instance, *peers, *ours])
+    return Table(["Instance", "LKH", "fast-tsp", *OUR_COLUMNS], rows)
 
 
 def others(runner: Runner) -> Table:
     """Two more maps, and three instances that no default was tuned on."""
-    theirs = one_a_core(runner, [Run(name, 1, t, solver="LKH") for name, t in OTHERS.items()])
-    runs = [
-        Run(lkh.run.instance, 1, round(share * lkh.wall - EXIT_SECONDS, 1))
-        for share in SHARES
-        for lkh in theirs
-    ]
-    ours = one_a_core(runner, runs)
-    rows = [
-        [
-            lkh.run.instance,
-            f"{lkh.length} in {lkh.wall:.0f} s",
-            *(
-                f"{100 * (each.length / lkh.length - 1):+.4f}% in {each.wall:.0f} s"
-                for each in ours[k :: len(theirs)]
-            ),
-        ]
-        for k, lkh in enumerate(theirs)
-    ]
-    return Table(["Instance", "LKH", "Ours, 1/20 of LKH's time", "Ours, 1/5"], rows)
+    theirs = [(1.0, Run(name, 1, limit, solver="LKH")) for name, limit in OTHERS.items()]
+    curves, rows = _measure(runner, theirs), []
+    for instance in OTHERS:
+        (lkh,) = curves[instance, "LKH"][1]
+        row = [instance, f"{lkh.length} in {lkh.wall:.0f} s"]
+        for share in OUR_SEEDS:
+            ours = curves[instance, US][share]
+            row.append(
+                f"{fmean(excess(run, lkh) for run in ours):+.4f}% in {mean_wall(ours):.0f} s"
+            )
+        rows.append(row)
+    return Table(["Instance", "LKH", *OUR_COLUMNS], rows)
 
 
-def _measure(runner: Runner) -> Curves:
+def our_limit(share: float, wall: float) -> float:
+    return max(round(share * wall - EXIT_SECONDS, 1), 0.1)
+
+
+def excess(ours: Outcome, theirs: Outcome) -> float:
+    """In percent."""
+    return 100 * (ours.length / theirs.length - 1)
+
+
+def _measure(runner: Runner, theirs: list[tuple[float, Run]]) -> Curves:
+    """The peers' runs, each with its share, and then ours."""
     curves: Curves = defaultdict(lambda: defaultdict(list))
 
     def run_all(planned: list[tuple[float, Run]]) -> None:
@@ -86,25 +92,17 @@ def _measure(runner: Runner) -> Curves:
         outcomes = one_a_core(runner, [run for _, run in planned])
         for (share, run), outcome in zip(planned, outcomes, strict=True):
             curves[run.instance, run.solver][share].append(outcome)
-            curves[run.instance, run.solver][share].sort(key=lambda done: done.run.seed)
 
-    def ours(share: float, instances: Iterable[str]) -> list[tuple[float, Run]]:
-        return [
-            (share, Run(instance, lkh.run.seed, round(share * lkh.wall - EXIT_SECONDS, 1)))
-            for instance in instances
-            for lkh in curves[instance, "LKH"][1]
-        ]
-
-    theirs: list[tuple[float, Run]] = [
-        (1, Run(instance, seed + 1, limit, solver="LKH"))
-        for instance, (limit, seeds) in CONTESTS.items()
-        for seed in range(seeds)
-    ]
-    theirs += [
-        (HALF, Run(name, 1, CONTESTS[name][0] * HALF, solver="fast-tsp")) for name in FITS_FAST_TSP
-    ]
     run_all(theirs)
-    run_all([plan for share in SHARES for plan in ours(share, CONTESTS)])
+    walls = {run.instance: mean_wall(curves[run.instance, "LKH"][1]) for _, run in theirs}
+    run_all(
+        [
+            (share, Run(instance, seed + 1, our_limit(share, wall)))
+            for share, seeds in OUR_SEEDS.items()
+            for instance, wall in walls.items()
+            for seed in range(seeds)
+        ]
+    )
     return curves
 
 

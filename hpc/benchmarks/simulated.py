@@ -3,7 +3,7 @@
 import json
 import subprocess
 import time
-from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from hpc.benchmarks.runner import LARGE, US, Run, Runner, launcher
@@ -12,8 +12,12 @@ from island_iaeda.problem.known import best_known
 
 SHARES = ("search", "exchange", "waiting")
 COLUMNS = "Instance Ranks Limit Over Population Set-up Search Exchange Waiting".split()  # noqa: SIM905
-LIMITS = {16: 44, 64: 13.5}
-"""By ranks: the work of two for 300 s at an efficiency of 90%, and 3 s to start."""
+TWO_RANKS_SECONDS = {LARGE: 60, "pla33810": 30, "usa13509": 20}
+"""Art, a board and a map."""
+SEEDS = 1, 2, 3
+MANY_RANKS, MORE_WORK, SET_UP_SECONDS = (16, 64), 1.1, 3
+"""They get a little more than the core-seconds of two, and the time to start."""
+RECORD_RUN, LARGEST_RUN = Run(LARGE, 1, 15, 256), Run(LARGE, 1, 5, 1024)
 
 
 def agreement(runner: Runner) -> Table:
@@ -32,22 +36,41 @@ def agreement(runner: Runner) -> Table:
 
 
 def scaling(runner: Runner) -> Table:
-    real = _over(runner, LARGE, [runner(Run(LARGE, 1, 300, 2)).length])
-    rows = [_row(runner, LARGE, ranks, limit, [1]) for ranks, limit in LIMITS.items()]
-    return Table(COLUMNS, [[LARGE, "2, real", "300 s", real, *[""] * 5], *rows])
+    rows: list[list[Any]] = []
+    for name, seconds in TWO_RANKS_SECONDS.items():
+        lengths = [runner(Run(name, seed, seconds, 2)).length for seed in SEEDS]
+        rows.append([name, "2, real", f"{seconds} s", _over(runner, name, lengths), *[""] * 5])
+        for ranks in MANY_RANKS:
+            limit = round(MORE_WORK * 2 * seconds / ranks + SET_UP_SECONDS, 1)
+            rows.append(_row(runner, Run(name, 1, limit, ranks)))
+    return Table(COLUMNS, rows)
 
 
 def record(runner: Runner) -> Table:
-    """In 1/25 and 1/64 of two ranks' half hour. No search is told of the record."""
-    limits = {64: 72, 256: 28}
-    return Table(COLUMNS, [_row(runner, LARGE, *each, seeds=[1]) for each in limits.items()])
+    """About the work of two ranks' half hour. No search is told of the record."""
+    return Table(COLUMNS, [_row(runner, RECORD_RUN)])
 
 
-def _row(runner: Runner, name: str, ranks: int, limit: float, seeds: Sequence[int]) -> list[Any]:
-    results = [runner.simulated(Run(name, seed, limit, ranks)) for seed in seeds]
-    over, first = _over(runner, name, [each["length"] for each in results]), results[0]
+def phases(runner: Runner) -> Table:
+    """Each phase's time, and the share of that which is search."""
+    runs = RECORD_RUN, LARGEST_RUN
+    spent = [runner.simulated(run)["simulated"]["phases"] for run in runs]
+    rows = [[phase, *(_in_search(each.get(phase)) for each in spent)] for phase in spent[0]]
+    return Table(["Phase", *(f"{run.ranks} ranks, {run.seconds} s" for run in runs)], rows)
+
+
+def _in_search(spent: dict[str, float] | None) -> str:
+    if not (spent and (seconds := sum(spent.values()))):
+        return ""
+    return f"{spent['search'] / seconds:.0%} of {seconds:.2f} s"
+
+
+def _row(runner: Runner, run: Run) -> list[Any]:
+    """For all seeds. The population and the times are those of the first."""
+    results = [runner.simulated(replace(run, seed=seed)) for seed in SEEDS]
+    over, first = _over(runner, run.instance, [each["length"] for each in results]), results[0]
     figures = first["population"], *_seconds(first, ("set_up", *SHARES))
-    return [name, f"{ranks}, simulated", f"{limit} s", over, *figures]
+    return [run.instance, f"{run.ranks}, simulated", f"{run.seconds} s", over, *figures]
 
 
 def _over(runner: Runner, name: str, lengths: list[float]) -> str:

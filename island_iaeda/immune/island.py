@@ -213,16 +213,16 @@ class ImmuneIsland:
         return effort_at(self._schedule.epoch.progress, cities, size, self._costs, self._settings)
 
     def emigrants(self) -> Ints:
-        return self._population.antibodies[self._emigrant_rows()]
+        return self._population.migrants(self._emigrant_rows())
 
     def receive(self, immigrants: Ints) -> None:
         """Copies replace the longest. Others take the emigrants' places, and cost no diversity."""
         population = self._population
         if self._settings.copies_migrants:
-            population.replace(population.ranked()[::-1][: len(immigrants)], immigrants)
+            population.settle(population.ranked()[::-1][: len(immigrants)], immigrants, True)
         else:
             allreduce_follows = is_due(self.generation, self._settings.model_interval)
-            population.replace(self._emigrant_rows(), immigrants, counted=not allreduce_follows)
+            population.settle(self._emigrant_rows(), immigrants, counted=not allreduce_follows)
 
     def _emigrant_rows(self) -> Longs:
         migrants = self._settings.migrants

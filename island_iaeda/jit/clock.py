@@ -14,6 +14,7 @@ from island_iaeda.jit import inline
 
 TICKS_A_SECOND = 1e6
 """Of C's `clock`, as POSIX has it. Windows has fewer, so a kernel there meets no deadline."""
+TRIES_A_READING = 16
 
 
 def processor_seconds() -> float:
@@ -24,6 +25,12 @@ def processor_seconds() -> float:
 def is_before(deadline: float) -> bool:
     """A reading is a system call, so with no deadline there is none."""
     return deadline == math.inf or processor_seconds() < deadline
+
+
+@inline
+def is_late(deadline: float, tries: int) -> bool:
+    """For a loop of tries that are each too brief to pay for a reading."""
+    return tries % TRIES_A_READING == 0 and not is_before(deadline)
 
 
 type_callable(processor_seconds)(lambda _context: lambda: types.float64)

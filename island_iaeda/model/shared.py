@@ -24,9 +24,9 @@ class SharedModel:
         self.probabilities[:], self.user = probabilities, None
 
     def agree(self, changes: Changes) -> None:
-        """Take in the sum of all islands' changes."""
-        add_to(self.agreed, changes)
+        """Take in the sum of all islands' changes, which they have handed over."""
         add_to(self.counts.held, changes)
+        self.agreed[:] = self.counts.held
 
     def learn(self, population: int, learning_rate: float) -> None:
         pbil.learn(self.probabilities, self.counts.held, population, learning_rate)

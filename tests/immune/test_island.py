@@ -74,7 +74,9 @@ def test_tours_lengths_and_counts_stay_true_through_every_operator(instance):
     bests = []
     while island.generation < 70:
         if step(island) and island.generation % 3 == 1:
-            island.receive(island.emigrants()[:, ::-1].copy())
+            migrants = island.emigrants()[::-1].copy()
+            migrants[:, :-2] = migrants[:, -3::-1]  # the last two hold a tour's length
+            island.receive(migrants)
             state = island.state()
             packed, counts = state.per_antibody["packed_antibodies"], state.shared["counts"]
             antibodies = np.array(unpacked_by_hand(graph.neighbours, packed))
@@ -136,7 +138,8 @@ def test_the_best_antibody_is_among_the_emigrants():
     graph, island = new_island("uniform:300", population=12, migrants=3)
     while island.generation < 3:
         step(island)
-    lengths = [euclidean_length(graph.distances.points, tour) for tour in island.emigrants()]
+    tours = island.emigrants()[:, :-2]
+    lengths = [euclidean_length(graph.distances.points, tour) for tour in tours]
     assert len(lengths) == 3 and lengths[0] == island.report()[1]
 
 

@@ -16,6 +16,7 @@ from island_iaeda.exact.unions.cuts import Cuts, add_cuts
 from island_iaeda.exact.unions.simplex import DRIFT, Program
 from island_iaeda.exact.unions.union import Union
 from island_iaeda.jit import helper, inline
+from island_iaeda.jit.clock import is_before
 
 LEAST_GAIN = 0.3
 """A branch is left if it cannot beat the best tour by this many units of length."""
@@ -88,14 +89,20 @@ def _backtrack(program: Program, tree: Tree, depth: int, cutoff: float) -> int:
 
 @helper
 def branch_and_cut(
-    both: Union, program: Program, cuts: Cuts, tree: Tree, switched: Ints, most_work: int
+    both: Union,
+    program: Program,
+    cuts: Cuts,
+    tree: Tree,
+    switched: Ints,
+    most_work: int,
+    deadline: float,
 ) -> bool:
     """Write each better child into `switched`. False if the search was cut short."""
     chains, cutoff, depth = program.columns[0], 0.0, 0
     for chain in range(chains):  # a long chain ties many others
         tree.rises[chain, 0] = tree.rises[chain, 1] = both.sizes[chain] ** 0.5
         tree.trials[chain, 0] = tree.trials[chain, 1] = 1
-    while program.work[0] < most_work:
+    while program.work[0] < most_work and is_before(deadline):
         bound, chain = cutoff, NONE
         if simplex.optimise(program, cutoff, most_work):
             if program.rows[0] > min(ROWS_A_COLUMN * chains, 0.8 * simplex.room(program)):

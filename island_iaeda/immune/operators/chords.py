@@ -16,6 +16,7 @@ from island_iaeda.immune.operators.selection import Selection, merit_of, weigh_a
 from island_iaeda.immune.tours.edit import LARGEST_EDIT, begin
 from island_iaeda.immune.tours.tour import linked
 from island_iaeda.jit import helper, inline, unsigned
+from island_iaeda.jit.clock import is_before
 from island_iaeda.jit.random import Random, uniform
 from island_iaeda.model.pbil import Model
 from island_iaeda.model.sampling import is_drawn
@@ -93,6 +94,7 @@ def try_chords(
     model: Model,
     selection: Selection,
     chance: float,
+    deadline: float,
     random: Random,
 ) -> int:
     """With this chance, try the chords of each long cycle that is left. Returns the gain."""
@@ -104,6 +106,8 @@ def try_chords(
         if not is_left or uniform(random) >= chance:
             continue
         for block in range(start, end, BLOCK):
+            if not is_before(deadline):
+                return gained
             count = 0
             for k in range(_list_chords(graph, cycles, cycle, block, chords)):
                 chords[unsigned(count)] = chord = chords[k]

@@ -16,6 +16,7 @@ from island_iaeda.immune.operators.refinement import gather_near_cuts
 from island_iaeda.immune.operators.selection import Selection
 from island_iaeda.immune.tours.edit import LARGEST_EDIT, append_cycle, begin, trace
 from island_iaeda.jit import helper, inline
+from island_iaeda.jit.clock import is_late
 from island_iaeda.jit.random import Random, below, uniform
 from island_iaeda.problem.graph import Graph
 
@@ -76,12 +77,15 @@ def try_e_sets(
     weighed: Merits,
     selection: Selection,
     tries: int,
+    deadline: float,
     random: Random,
 ) -> int:
     """Grow E-sets from cycles that receptor editing could not use. Returns the gain."""
     gained, gains, merits = 0, weighed.gains, weighed.merits
     longest = LONGEST_PARTNER if selection.counted else LARGEST_EDIT
-    for _ in range(min(tries, cycles.found[0])):
+    for k in range(min(tries, cycles.found[0])):
+        if is_late(deadline, k):
+            break
         root = _promising_root(cycles, merits, random)
         gain, merit = gains[root], merits[root]
         if merit < 0 or not fits(clone.tour, cycle_at(cycles, root)):

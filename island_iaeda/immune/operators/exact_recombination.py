@@ -95,6 +95,7 @@ def recombine(
     lengths: Longs,
     pairs: LongRows,
     most_work: int,
+    deadline: float,
     random: Random,
 ) -> int:
     """Make the first of each pair its best child. Returns how many searches were cut short."""
@@ -110,7 +111,7 @@ def recombine(
             _price_chains(graph, scratch, counts, counted, recipient)
             simplex.begin(program, both.chains[0])
             if add_degree_rows(both, program, cuts):
-                is_solved = branch_and_cut(both, program, cuts, tree, switched, most_work)
+                is_solved = branch_and_cut(both, program, cuts, tree, switched, most_work, deadline)
             lengths[pairs[k, 0]] -= _take_child(graph, scratch, counts, counted, recipient)
         if not is_solved:
             unsolved += 1

@@ -4,6 +4,8 @@ It is the one operator that looks beyond the edges that the population already h
 Source: Martin, Otto and Felten (1991); the random-walk kick of Applegate, Cook and Rohe (2003).
 """
 
+import math
+
 from island_iaeda.arrays import NONE, Ints
 from island_iaeda.immune.operators.clone import Clone
 from island_iaeda.immune.operators.local_search import LocalSearch, descend, make_move
@@ -11,6 +13,7 @@ from island_iaeda.immune.operators.selection import Selection, select
 from island_iaeda.immune.tours.edit import append, perform
 from island_iaeda.immune.tours.tour import Tour, beside, load, position, store
 from island_iaeda.jit import helper, inline, kernel
+from island_iaeda.jit.clock import is_late
 from island_iaeda.jit.random import Random, below, uniform
 from island_iaeda.jit.simd import find_in_row
 from island_iaeda.problem.graph import UNREMOVABLE, Graph, priced, saving
@@ -75,11 +78,14 @@ def hypermutate(
     search: LocalSearch,
     selection: Selection,
     kicks: int,
+    deadline: float,
     random: Random,
 ) -> int:
     """Try a number of kicks, keep those that selection accepts, and return the gain."""
     journal, gained = search.journal, 0
-    for _ in range(kicks if len(clone.tour.base) > 3 else 0):
+    for kick in range(kicks if len(clone.tour.base) > 3 else 0):
+        if is_late(deadline, kick):
+            break
         gain = _kick(graph, clone, random)
         if gain == UNREMOVABLE:
             continue
@@ -114,6 +120,6 @@ def hypermutate_alone(
     """
     draws = uniform(random), uniform(random), uniform(random), uniform(random)
     load(clone.tour, tour)
-    gained = hypermutate(graph, clone, search, selection, int(kicks + draws[1]), random)
+    gained = hypermutate(graph, clone, search, selection, int(kicks + draws[1]), math.inf, random)
     store(clone.tour, tour)
     return gained >> graph.shift

@@ -16,7 +16,6 @@ from island_iaeda.immune.operators.selection import Selection
 from island_iaeda.immune.operators.walks import try_walks
 from island_iaeda.immune.tours.tour import load, store
 from island_iaeda.jit import inline, kernel
-from island_iaeda.jit.clock import is_before
 from island_iaeda.jit.random import Random, uniform
 from island_iaeda.model.pbil import Model
 from island_iaeda.model.sampling import Sampler, new_sampler
@@ -41,7 +40,7 @@ class Effort(NamedTuple):
     chords: float = 0.0  # for each long cycle
     walks: float = 0.0
     kicks: float = 0.0
-    deadline: float = math.inf  # in processor seconds. Past it, a turn is receptor editing alone.
+    deadline: float = math.inf  # in processor seconds. No operator begins a try after it.
 
 
 def new_scratch(model: Model, cities: int) -> Scratch:
@@ -73,6 +72,7 @@ def mature(
 ) -> None:
     """Give a turn to the first antibody of each pair, with the second as its donor."""
     clone, cycles, merits, chords, search, sampler = scratch
+    model, deadline = sampler.model, effort.deadline
     for k in range(len(pairs)):
         antibody, donor = antibodies[pairs[k, 0]], antibodies[pairs[k, 1]]
         walks, kicks = _tries(effort.walks, random), _tries(effort.kicks, random)
@@ -80,17 +80,12 @@ def mature(
         load(clone.tour, antibody)
         decompose(clone.tour, donor, cycles, random)
         weigh_cycles(graph, cycles, selection, merits)
-        gained = edit_receptors(graph, clone, cycles, merits, selection)
-        if is_before(effort.deadline):
-            gained += try_e_sets(graph, clone, cycles, merits, selection, e_sets, random)
-        if is_before(effort.deadline):
-            model, chance = sampler.model, effort.chords
-            gained += try_chords(
-                graph, clone, cycles, merits, chords, model, selection, chance, random
-            )
-        if is_before(effort.deadline):
-            gained += try_walks(graph, clone, sampler, selection, walks, random)
-        if is_before(effort.deadline):
-            gained += hypermutate(graph, clone, search, selection, kicks, random)
+        gained = edit_receptors(graph, clone, cycles, merits, selection, deadline)
+        gained += try_e_sets(graph, clone, cycles, merits, selection, e_sets, deadline, random)
+        gained += try_chords(
+            graph, clone, cycles, merits, chords, model, selection, effort.chords, deadline, random
+        )
+        gained += try_walks(graph, clone, sampler, selection, walks, deadline, random)
+        gained += hypermutate(graph, clone, search, selection, kicks, deadline, random)
         store(clone.tour, antibody)
         lengths[pairs[k, 0]] -= gained >> graph.shift

@@ -19,6 +19,7 @@ from island_iaeda.immune.operators.refinement import gather_near_cuts
 from island_iaeda.immune.operators.selection import Selection
 from island_iaeda.immune.tours.edit import append_cycle, begin, trace
 from island_iaeda.jit import helper, inline
+from island_iaeda.jit.clock import is_late
 from island_iaeda.problem.graph import Graph
 
 PARTNERS = 3
@@ -87,11 +88,18 @@ def _partners_of_each_try(cities: int, temperature: float) -> tuple[int, int]:
 
 @helper
 def edit_receptors(
-    graph: Graph, clone: Clone, cycles: ABCycles, merits: Merits, selection: Selection
+    graph: Graph,
+    clone: Clone,
+    cycles: ABCycles,
+    merits: Merits,
+    selection: Selection,
+    deadline: float,
 ) -> int:
     """Edit the clone's tour with a donor's cycles, and return the length gained."""
     gained = 0
     for k in range(cycles.found[0]):
+        if is_late(deadline, k):
+            break
         cycle = cycle_at(cycles, k)
         if merits.merits[k] < 0 or not fits(clone.tour, cycle):
             continue

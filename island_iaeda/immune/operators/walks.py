@@ -9,6 +9,7 @@ from island_iaeda.immune.operators.selection import (
 )
 from island_iaeda.immune.tours.edit import begin
 from island_iaeda.jit import helper
+from island_iaeda.jit.clock import is_late
 from island_iaeda.jit.random import Random, below
 from island_iaeda.model.sampling import Sampler, sample_walk
 from island_iaeda.problem.graph import Graph
@@ -16,12 +17,20 @@ from island_iaeda.problem.graph import Graph
 
 @helper
 def try_walks(
-    graph: Graph, clone: Clone, sampler: Sampler, selection: Selection, walks: int, random: Random
+    graph: Graph,
+    clone: Clone,
+    sampler: Sampler,
+    selection: Selection,
+    walks: int,
+    deadline: float,
+    random: Random,
 ) -> int:
     """Start walks from a run of cities, which are close in memory. Returns the gain."""
     cities, gained = len(clone.tour.base), 0
     start = below(random, cities)
-    for _ in range(walks):
+    for walk in range(walks):
+        if is_late(deadline, walk):
+            break
         start = start + 1 if start + 1 < cities else 0
         size, gain = sample_walk(graph, sampler, clone.tour.links, start, random)
         if size == 0:

@@ -1,5 +1,6 @@
 """The operators as Python calls them, bound to one island's workspace and random state."""
 
+import math
 from functools import cached_property
 
 from island_iaeda.arrays import Ints, Longs
@@ -92,12 +93,17 @@ class Operators:
         mature(self.graph, scratch, selection, effort, tours, lengths, pairs, self.random)
 
     def recombine(
-        self, tours: Ints, lengths: Longs, pairs: Longs, counts: EdgeCounts | None = None
+        self,
+        tours: Ints,
+        lengths: Longs,
+        pairs: Longs,
+        counts: EdgeCounts | None = None,
+        deadline: float = math.inf,
     ) -> int:
-        """Exactly, with counts if the tours are counted. Returns how many pairs ran out of work."""
+        """Exactly, with counts if the tours are counted. Returns how many pairs were cut short."""
         work, counted = max(EXACT_WORK * self.cities, LEAST_EXACT_WORK), counts is not None
         bound = self.graph, self.workspace.recombiner, counts or self._uncounted.counts, counted
-        return recombine(*bound, tours, lengths, pairs, work, self.random)
+        return recombine(*bound, tours, lengths, pairs, work, deadline, self.random)
 
     def hypermutate(self, tour: Ints, kicks: float) -> int:
         """Kick a tour that is not counted, and return the length gained."""

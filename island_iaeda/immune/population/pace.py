@@ -2,7 +2,7 @@
 
 Turns differ in cost, and cores in speed. A step lasts as long as its turns would take at the mean
 speed of all islands in the step before. A slow island leaves some out, and a fast one adds some.
-A long turn also ends early when the step does, since the slowest of many islands would overrun it.
+A long turn also ends when the step does, since the slowest of many islands would overrun it.
 """
 
 import math

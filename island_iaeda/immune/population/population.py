@@ -150,16 +150,18 @@ class Population:
 
     def recombine(self, turns: slice, effort: Effort, breeding: int) -> None:
         """Each gets a turn, which may bring new edges, then its exact child with another donor."""
-        if self._ancestors is None:
+        if is_first := self._ancestors is None:  # then the pace is still that of cooling
             self._ancestors = self._packed()
         operators, order = self.operators, self._order[:breeding]
         selection = Selection(self.model.counts(), 0.0, True, True)
         other_donor = np.arange(self.size)
         other_donor[order] = np.roll(order, -max(len(order) // 2, 1))
-        for pairs, _ in self._batches(turns, breeding):
-            operators.mature(self._antibodies, self._lengths, pairs, effort, selection)
+        for pairs, end in self._batches(turns, breeding):
+            deadline = math.inf if is_first else end
+            in_time = effort._replace(deadline=deadline)
+            operators.mature(self._antibodies, self._lengths, pairs, in_time, selection)
             pairs[:, 1] = other_donor[pairs[:, 0]]
-            operators.recombine(self._antibodies, self._lengths, pairs, selection.counts)
+            operators.recombine(self._antibodies, self._lengths, pairs, selection.counts, deadline)
 
     def apply(self, operator: Operator, turns: slice) -> None:
         graph, random = self.operators.graph, numpy_generator(self.operators.random)
@@ -194,11 +196,24 @@ class Population:
         return ((pairs[batch], end) for batch, end in self.pace.batches(len(pairs) // LAPS))
 
     def replace(self, rows: Longs, tours: Ints, counted: bool = True) -> None:
+        self._replace(rows, tours, self.operators.measure(tours), counted)
+
+    def migrants(self, rows: Longs) -> Ints:
+        """Each is a tour and the two halves of its length, which would take long to measure."""
+        halves = self._lengths[rows, np.newaxis].view(np.int32)
+        return np.hstack([self._antibodies[rows], halves])
+
+    def settle(self, rows: Longs, migrants: Ints, counted: bool) -> None:
         """A migrant need not be counted if an allreduce follows, since it changes no sum."""
+        lengths = migrants[:, -2:].copy().view(np.int64)[:, 0]
+        self._replace(rows, migrants[:, :-2], lengths, counted)
+
+    def _replace(self, rows: Longs, tours: Ints, lengths: Longs, counted: bool) -> None:
         if counted:
             self.count(self._antibodies[rows], -1)
-            self.count(tours)
-        self._antibodies[rows], self._lengths[rows] = tours, self.operators.measure(tours)
+        self._antibodies[rows], self._lengths[rows] = tours, lengths
+        if counted:
+            self.count(self._antibodies[rows])
 
     def take_in(self, tour: Ints) -> None:
         """Clones of it replace the longest antibodies."""

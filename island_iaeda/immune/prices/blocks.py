@@ -19,7 +19,7 @@ from island_iaeda.problem.metrics import Distances
 
 SMALLEST_BLOCK, FEWEST_BLOCKS = 6000, 6
 """Fewer blocks would save too little of the time to be worth their borders."""
-WHOLE_CITIES, CACHED_BLOCK = 200_000, 12_000
+MOST_PRICED_WHOLE, CACHED_BLOCK = 200_000, 12_000
 """A larger problem has blocks on one rank too, of a size that stays in the processor's cache."""
 HALO = 3
 """Steps over candidate edges."""
@@ -29,7 +29,7 @@ def count_blocks(canonical: Canonical, islands: int) -> int:
     """It does not depend on the ranks, so nor does the tour. A matrix has no compact ranges."""
     points = len(canonical.distances.points)
     blocks = min(islands, points // SMALLEST_BLOCK)
-    if points > WHOLE_CITIES:
+    if points > MOST_PRICED_WHOLE:
         return max(blocks, points // CACHED_BLOCK)
     return blocks if blocks >= FEWEST_BLOCKS else 1
 

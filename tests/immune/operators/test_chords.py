@@ -74,7 +74,12 @@ def test_chords_find_gains_that_whole_cycles_do_not():
     assert min(gains) >= 0 and np.count_nonzero(gains) >= 5
 
 
-def test_past_its_deadline_a_turn_is_receptor_editing_alone():
+def test_past_its_deadline_a_turn_changes_nothing_and_before_it_all_is_as_with_none():
     effort = {"e_sets": 50.0, "chords": 1.0, "walks": 50.0, "kicks": 50.0}
+    matrix, _, late, _ = turn(0, **effort, deadline=0.0)
+    random = np.random.default_rng(0)
+    random.integers(1, 1000, matrix.shape)
+    before = random.random((2, CITIES)).argsort()[0]
+    assert late == matrix[before, np.roll(before, 1)].sum()
     in_time = turn(0, **effort, deadline=time.process_time() + 600)[2]
-    assert turn(0, **effort, deadline=0.0)[2] == turn(0)[2] > in_time == turn(0, **effort)[2]
+    assert late > in_time == turn(0, **effort)[2]

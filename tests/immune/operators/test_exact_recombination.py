@@ -132,3 +132,13 @@ def test_of_two_tours_of_one_length_the_child_takes_the_rarer_edges():
     count_antibodies(graph, counts := new_counts(tours.shape[1]), tours, 1)
     bound.recombine(tours, bound.measure(tours), PAIR, counts)
     assert edges(tours[0]) == edges(rare)
+
+
+def test_past_its_deadline_a_search_is_cut_short_and_loses_nothing():
+    graph = graph_of(load("uniform:400"))
+    bound, parents = operators_of(graph, 1), seeds_of(graph, 2)
+    tours, lengths = parents.copy(), bound.measure(parents)
+    assert bound.recombine(tours, lengths, PAIR, deadline=0.0) == 1
+    assert edges(tours[0]) == edges(parents[0])
+    assert bound.recombine(tours, lengths, PAIR) == 0
+    assert lengths[0] == length_in(graph, tours[0]) < length_in(graph, parents[0])
