@@ -1,8 +1,6 @@
 """The lower bound, on one core: how near it comes, and how its cost grows."""
 
 import json
-import tempfile
-from pathlib import Path
 from typing import Any
 
 from hpc.benchmarks.runner import LARGE, US, Run, Runner, one_a_core, timed
@@ -23,10 +21,9 @@ def lower_bounds(runner: Runner) -> Table:
     tours = {run.instance: runner(run).length for run in OUR_TOURS}
 
     def measure(instance: str) -> list[Any]:
-        with tempfile.NamedTemporaryFile("w+") as printed:
-            words = [runner.source(instance), "--json"]
-            seconds, megabytes = timed([US, "bound", *words], stdout=printed)
-            found = json.loads(Path(printed.name).read_text())
+        command = [US, "bound", runner.source(instance), "--json"]
+        seconds, megabytes, printed = runner.once(("bound", instance), lambda: timed(command))
+        found = json.loads(printed)
         bound, tour = found["lower_bound"], found["best_known"] or tours[instance]
         under = f"{100 * (1 - bound / HELD_KARP[instance]):.4f}%" if instance in HELD_KARP else ""
         gap = f"{100 * (tour / bound - 1):.3f}%"

@@ -2,7 +2,6 @@
 
 import csv
 import json
-import subprocess
 import tempfile
 import time
 from pathlib import Path
@@ -41,7 +40,7 @@ def batch(runner: Runner) -> Table:
 def _batch(points: Floats, ranks: int) -> tuple[float, float, list[float]]:
     with tempfile.TemporaryDirectory() as scratch:
         np.save(stack := Path(scratch) / "points.npy", points)
-        wall, peak = timed([*launcher(ranks), US, "batch", stack, "--results", f"{scratch}/out"])
+        wall, peak, _ = timed([*launcher(ranks), US, "batch", stack, "--results", f"{scratch}/out"])
         with open(f"{scratch}/out/results.csv") as file:
             return len(points) / wall, peak, [float(row["length"]) for row in csv.DictReader(file)]
 
@@ -65,8 +64,8 @@ def merge(runner: Runner) -> Table:
             timed([US, "solve", source, "--time-limit=20", f"--seed={seed}", "-o", tour])
 
     one_a_core(solve, range(1, len(tours) + 1))
-    command = [*launcher(2), US, "merge", source, *map(str, tours), "--seed=1", "--json", "--quiet"]
-    merged, record = json.loads(subprocess.check_output(command)), best_known(problem) or 0
+    command = [*launcher(2), US, "merge", source, *tours, "--seed=1", "--json", "--quiet"]
+    merged, record = json.loads(timed(command).printed), best_known(problem) or 0
     lengths = min(check(problem, tour) for tour in tours), check(problem, merged["tour"])
     row = [*(length - record for length in lengths), f"{merged['seconds']:.0f} s"]
     return Table(["The best tour, over the record", "Merged", "Time"], [row])

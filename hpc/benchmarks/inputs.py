@@ -25,13 +25,12 @@ def sparse(runner: Runner) -> Table:
     edges = np.column_stack([np.arange(cities).repeat(NEAREST), nearest.ravel(), lengths.ravel()])
     rows = []
     with tempfile.TemporaryDirectory(dir=runner.folder) as folder:
-        path, result = Path(folder) / "input.csv", Path(folder) / "result"
+        path = Path(folder) / "input.csv"
         for name, table, header in ("Points", points, "x,y"), ("Edges", edges, "from,to,cost"):
             np.savetxt(path, table, "%.10g", ",", header=header, comments="")
             flags = [limit, "--seed=1", "--json", *(["--undirected"] if table is edges else [])]
-            with result.open("w") as file:
-                wall, megabytes = timed([US, "solve", path, *flags], stdout=file)
-            length = json.loads(result.read_text())["length"]
+            wall, megabytes, printed = timed([US, "solve", path, *flags])
+            length = json.loads(printed)["length"]
             rows.append([name, f"{length:.0f}", f"{wall:.0f} s", f"{megabytes:.0f} MB"])
     return Table([f"{cities:,} cities as", "Length", "Time", "Peak"], rows)
 
@@ -57,8 +56,8 @@ def loading(runner: Runner) -> Table:
         for name, content in (large | hostile).items():
             path.write_bytes(content)
             if name in large:
-                seconds, megabytes = timed([*load, path])
+                seconds, megabytes, _ = timed([*load, path])
             else:
-                seconds, megabytes = timed([US, "solve", path], code=2)
+                seconds, megabytes, _ = timed([US, "solve", path], code=2)
             rows.append([name, f"{seconds:.1f} s", f"{megabytes:.0f} MB"])
     return Table(["File", "Time", "Peak"], rows)

@@ -1,20 +1,18 @@
 """Proofs of optimality, beside Concorde if `concorde` is on the PATH. All are whole processes."""
 
 import csv
-import json
 import re
 import shutil
 import subprocess
 import tempfile
 import time
 from pathlib import Path
-from statistics import geometric_mean
-from typing import Any, NamedTuple
+from statistics import fmean, geometric_mean
+from typing import NamedTuple
 
 import numpy as np
 
-from hpc.benchmarks import generated
-from hpc.benchmarks.runner import LARGE, US, Run, Runner, launcher, one_a_core, timed
+from hpc.benchmarks.runner import LARGE, US, Run, Runner, one_a_core, timed
 from hpc.benchmarks.table import Table
 from island_iaeda.problem.known import catalogue
 
@@ -27,44 +25,42 @@ BATCHES = {500: 8, 200: 60, 100: 250}
 """By cities: how many instances."""
 LARGE_TREE = "tetrahedron:79"
 LARGE_LIMITS = {"ja9847": 120, "usa13509": 120, "pla33810": 600, LARGE: 300}
+EXACT = "--exact --json"
 
 
-class Timed(NamedTuple):
+class Proof(NamedTuple):
     seconds: float
     length: float | None  # None if it is not proven within the limit
     megabytes: float = 0
 
 
-def _solve(source: str, *flags: object, ranks: int = 1) -> tuple[dict[str, Any], float, float]:
-    """Its JSON, wall time and peak."""
-    with tempfile.TemporaryFile("w+") as printed:
-        command = [*launcher(ranks), US, "solve", source, "--exact", "--seed=1", "--json", *flags]
-        wall, megabytes = timed(command, stdout=printed)
-        printed.seek(0)
-        return json.load(printed), wall, megabytes
+def _ours(runner: Runner, instance: str, limit: float = LIMIT) -> Proof:
+    outcome = runner(Run(instance, 1, limit, flags=EXACT))
+    length = outcome.length if outcome.result["proven_optimal"] else None
+    return Proof(outcome.wall, length, outcome.megabytes)
 
 
-def _ours(source: str, limit: float = LIMIT) -> Timed:
-    result, wall, megabytes = _solve(source, f"--time-limit={limit}")
-    return Timed(wall, result["length"] if result["proven_optimal"] else None, megabytes)
+def _concorde(runner: Runner, instance: str) -> Proof:
+    if shutil.which("concorde") is None:
+        return Proof(np.nan, None)
+    path = Path(runner.source(instance)).resolve()
+    return Proof(*runner.once(("Concorde", instance), lambda: _run_concorde(path)))
 
 
-def _concorde(source: str | Path) -> Timed:
-    if (program := shutil.which("concorde")) is None:
-        return Timed(np.nan, None)
+def _run_concorde(path: Path) -> Proof:
     with tempfile.TemporaryDirectory() as scratch:
-        command = ["timeout", str(LIMIT), program, "-s", "99", "-x", str(Path(source).resolve())]
+        command = ["timeout", str(LIMIT), "concorde", "-s", "99", "-x", str(path)]
         started = time.monotonic()
         printed = subprocess.run(command, cwd=scratch, capture_output=True, text=True).stdout
     found = re.search(r"Optimal Solution: (\S+)", printed)
-    return Timed(time.monotonic() - started, found and float(found[1]))
+    return Proof(time.monotonic() - started, float(found[1]) if found else None)
 
 
 def against_concorde(runner: Runner) -> Table:
     """One core each. The mean is over those that Concorde proves, with our limit for a failure."""
     names = [*TSPLIB.split(), *GENERATED.split()][: 1 if runner.smoke else None]
-    runs = [(solver, runner.source(name)) for name in names for solver in (_concorde, _ours)]
-    outcomes, rows, ratios = one_a_core(lambda run: run[0](run[1]), runs), [], []
+    runs = [(solver, name) for name in names for solver in (_concorde, _ours)]
+    outcomes, rows, ratios = one_a_core(lambda run: run[0](runner, run[1]), runs), [], []
     for name, theirs, ours in zip(names, outcomes[::2], outcomes[1::2], strict=True):
         if None not in (theirs.length, ours.length) and theirs.length != ours.length:
             raise RuntimeError(f"{name}: Concorde proves {theirs.length}, and we {ours.length}")
@@ -77,7 +73,7 @@ def against_concorde(runner: Runner) -> Table:
     return Table(["Instance", "Concorde", "Ours", "Our peak"], rows, remark)
 
 
-def _time(outcome: Timed) -> str:
+def _time(outcome: Proof) -> str:
     return "no proof" if outcome.length is None else f"{outcome.seconds:.1f} s"
 
 
@@ -85,41 +81,39 @@ def batches(runner: Runner) -> Table:
     """Seconds an instance on one core. Concorde is started once for each."""
     sizes = {40: 2} if runner.smoke else BATCHES
 
-    def measure(task: tuple[int, bool]) -> tuple[float, list[float | None]]:
+    def measure(task: tuple[int, bool]) -> list[Proof]:
         cities, is_ours = task
-        with tempfile.TemporaryDirectory() as scratch:
-            (folder := Path(scratch, "instances")).mkdir()
-            paths = [folder / f"{seed:03}.tsp" for seed in range(sizes[cities])]
-            for seed, path in enumerate(paths):
-                path.write_text(generated.as_tsplib("scattered", cities, seed))
-            if not is_ours:
-                outcomes = list(map(_concorde, paths))
-                return sum(each.seconds for each in outcomes), [each.length for each in outcomes]
-            wall, _ = timed(
-                [US, "batch", folder, "--exact", "--seed=1", f"--results={scratch}/out"]
-            )
-            with open(f"{scratch}/out/results.csv") as file:
-                return wall, [float(row["lower_bound"]) for row in csv.DictReader(file)]
+        names = [f"scattered:{cities}:{seed}" for seed in range(sizes[cities])]
+        if is_ours:
+            proofs = runner.once(("batch", cities), lambda: _our_batch(runner, names))
+            return [Proof(*proof) for proof in proofs]
+        return [_concorde(runner, name) for name in names]
 
     outcomes, rows = one_a_core(measure, [(n, ours) for n in sizes for ours in (False, True)]), []
     for cities, theirs, ours in zip(sizes, outcomes[::2], outcomes[1::2], strict=True):
-        times = (f"{seconds / sizes[cities]:.3f} s" for seconds in (theirs[0], ours[0]))
-        rows.append(
-            [
-                cities,
-                sizes[cities],
-                *times,
-                sum(map(float.__eq__, ours[1], (each or np.nan for each in theirs[1]))),
-            ]
-        )
+        times = (f"{fmean(proof.seconds for proof in each):.3f} s" for each in (theirs, ours))
+        same = sum(a.length == b.length for a, b in zip(theirs, ours, strict=True))
+        rows.append([cities, sizes[cities], *times, same])
     return Table(["Cities", "Instances", "Concorde", "Ours", "The same optimum"], rows)
+
+
+def _our_batch(runner: Runner, names: list[str]) -> list[Proof]:
+    """Each instance is given an equal share of the time."""
+    with tempfile.TemporaryDirectory() as scratch:
+        (folder := Path(scratch, "instances")).mkdir()
+        for number, name in enumerate(names):
+            shutil.copy(runner.source(name), folder / f"{number:03}.tsp")
+        command = [US, "batch", folder, "--exact", "--seed=1", f"--results={scratch}/out"]
+        share = timed(command).seconds / len(names)
+        with open(f"{scratch}/out/results.csv") as file:
+            return [Proof(share, float(row["lower_bound"])) for row in csv.DictReader(file)]
 
 
 def asymmetric(runner: Runner) -> Table:
     names = [known.name for known in catalogue() if known.source == "atsp"][
         : 1 if runner.smoke else None
     ]
-    outcomes = one_a_core(lambda name: _ours(runner.source(name), 60), names)
+    outcomes = one_a_core(lambda name: _ours(runner, name, 60), names)
     proven, (seconds, slowest) = (
         sum(o.length is not None for o in outcomes),
         max(zip(outcomes, names, strict=True)),
@@ -131,8 +125,8 @@ def asymmetric(runner: Runner) -> Table:
 def on_ranks(runner: Runner) -> Table:
     rows = []
     for ranks in 1, 2:
-        result, wall, _ = _solve(runner.source(LARGE_TREE), ranks=ranks)
-        rows.append([ranks, result["nodes"], f"{wall:.1f} s"])
+        outcome = runner(Run(LARGE_TREE, 1, None, ranks, EXACT))
+        rows.append([ranks, outcome.result["nodes"], f"{outcome.wall:.1f} s"])
     result = runner.simulated(Run(LARGE_TREE, 1, None, 16, "--exact"))
     rows.append(
         ["16, simulated", result["nodes"], f"{result['simulated']['seconds_to_exit']:.1f} s"]
@@ -144,7 +138,8 @@ def large(runner: Runner) -> Table:
     """On two ranks. The gaps are from the bound to our own tour, and to the best known."""
     rows = []
     for name, limit in LARGE_LIMITS.items():
-        result, _, megabytes = _solve(runner.source(name), f"--time-limit={limit}", ranks=2)
+        outcome = runner(Run(name, 1, limit, 2, EXACT))
+        result, megabytes = outcome.result, outcome.megabytes
         bound, known = result["lower_bound"], result["best_known"]
         gaps = (f"{gap:.4f}%" for gap in (result["proven_gap_percent"], 100 * (known / bound - 1)))
         rows.append([name, f"{limit} s", bound, *gaps, f"{megabytes:.0f} MB"])

@@ -4,7 +4,6 @@ The instances are in a folder `routing` in or above that of the tours, with `bes
 """
 
 import csv
-import json
 import math
 import re
 import sys
@@ -94,26 +93,10 @@ def measure(runner: Runner, run: Run) -> tuple[float, float]:
     path, best, options = find(runner, run.instance)
     if runner.smoke:
         run = Run(path.name, 0.1, run.solver, min(run.ranks, 3))
-    stem = runner.folder / ("routes-" + re.sub(r"\W+", "-", " ".join(map(str, run))))
-    solution, figures = stem.with_suffix(".sol"), stem.with_suffix(".json")
-    if not figures.exists():
-        words = [path, f"--time-limit={run.seconds}", f"--seed={run.seed}", "-q", "-o", solution]
-        words += [f"--{name}={value}" for name, value in options.items()] + run.flags.split()
-        command: list[Any] = [*launcher(run.ranks), US, "solve", *words]
-        if run.ranks > 2:
-            command = [
-                sys.executable,
-                "-m",
-                "hpc.simulate",
-                f"--ranks={run.ranks}",
-                "solve",
-                *words,
-            ]
-        if run.solver != US:
-            peer = [sys.executable, "-m", "hpc.benchmarks.routing_peer", run.solver]
-            command = [*peer, path, run.seconds, run.seed, solution]
-        figures.write_text(json.dumps(timed(command)))
-    problem, megabytes = load(path, **options), json.loads(figures.read_text())[1]
+    solution = runner.folder / ("routes-" + re.sub(r"\W+", "-", " ".join(map(str, run))) + ".sol")
+    command = _command(run, path, options, solution)
+    megabytes = runner.once(solution.stem, lambda: timed(command).megabytes)
+    problem = load(path, **options)
     try:
         walk = read_walk(problem, solution)
     except InputError:
@@ -121,6 +104,18 @@ def measure(runner: Runner, run: Run) -> tuple[float, float]:
     if problem.rules.budget is not None:
         return 100 * (1 - prize_of(problem, walk) / best), megabytes
     return 100 * (objective(problem, walk) / best - 1), megabytes
+
+
+def _command(run: Run, path: Path, options: dict[str, Any], solution: Path) -> list[Any]:
+    """More than two ranks are simulated."""
+    if run.solver != US:
+        peer = [sys.executable, "-m", "hpc.benchmarks.routing_peer", run.solver]
+        return [*peer, path, run.seconds, run.seed, solution]
+    words = ["solve", path, f"--time-limit={run.seconds}", f"--seed={run.seed}", "-qo", solution]
+    words += [f"--{name}={value}" for name, value in options.items()] + run.flags.split()
+    if run.ranks > 2:
+        return [sys.executable, "-m", "hpc.simulate", f"--ranks={run.ranks}", *words]
+    return [*launcher(run.ranks), US, *words]
 
 
 def _seconds(runner: Runner, name: str, seconds_a_stop: float) -> float:

@@ -1,6 +1,6 @@
 """Run one solver as a whole process, time it from outside, and measure its tour afresh.
 
-Each outcome is added to a file as it ends, and is never run again, so a benchmark can be resumed.
+Each outcome is saved as it ends, and is never run again, so a benchmark can be resumed.
 """
 
 import dataclasses
@@ -14,12 +14,12 @@ import sys
 import tempfile
 import threading
 import time
-import zlib
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
+from zlib import crc32
 
 import numpy as np
 
@@ -30,6 +30,7 @@ from island_iaeda.problem.known import best_known, gap_percent
 US = "island-iaeda"
 LARGE = "mona-lisa100K"
 SMOKE_INSTANCE = "eil51"
+NAME_LENGTH = 100
 
 Item = TypeVar("Item")
 
@@ -51,6 +52,13 @@ class Outcome:
     length: float
     gap: float  # in percent; NaN for a generated instance
     megabytes: float  # the peak of the largest process
+    result: dict[str, Any]  # what a run with --json printed, without its tour
+
+
+class Timed(NamedTuple):
+    seconds: float
+    megabytes: float
+    printed: str
 
 
 class Runner:
@@ -58,11 +66,6 @@ class Runner:
         """With `smoke`, runs are cut to a moment: that tries the scripts, and measures nothing."""
         self.instances, self.folder, self.smoke = instances.resolve(), folder, smoke
         folder.mkdir(parents=True, exist_ok=True)
-        self._log = folder / "runs.jsonl"
-        self._log.touch()
-        records = map(json.loads, self._log.read_text().splitlines())
-        outcomes = [Outcome(**{**record, "run": Run(**record["run"])}) for record in records]
-        self._done = {outcome.run: outcome for outcome in outcomes}
         self._lock = threading.Lock()
 
     def source(self, instance: str) -> str:
@@ -85,92 +88,82 @@ class Runner:
     def problem(self, instance: str) -> Problem:
         return _load(self.source(instance))
 
+    def __call__(self, run: Run) -> Outcome:
+        done = _shortened(run) if self.smoke else run
+        return Outcome(run, **self.once(done, lambda: self._perform(done, self._command(done))))
+
     def simulated(
         self, run: Run, processes: int = 64, module: str = "hpc.simulate"
     ) -> dict[str, Any]:
         """The JSON of `hpc.simulate`, in at most so many processes, once its tour is checked."""
-        run = dataclasses.replace(_shortened(run), flags="") if self.smoke else run
-        name = re.sub(r"\W+", "-", f"{run.instance} {run.seed} {run.seconds} {run.ranks}")
-        processes = min(processes, run.ranks)
-        name += f"-{zlib.crc32(f'{module} {processes} {run.flags}'.encode()):08x}"
-        if not (saved := self.folder / f"simulated-{name}.json").exists():
-            program = [sys.executable, "-m", module, f"--ranks={run.ranks}"]
-            with tempfile.TemporaryDirectory() as scratch:
-                output = Path(scratch) / "best.tour"
-                command = [*program, f"--processes={processes}", *self._words(run, output)]
-                printed = subprocess.check_output(list(map(str, command)))
-                length = check(self.problem(run.instance), output)
-            if (reported := json.loads(printed)["length"]) != length:
-                raise RuntimeError(f"{run} reported {reported}, but its tour measures {length}")
-            with self._lock:  # in a smoke run, two threads may have done the same
-                saved.write_bytes(printed)
+        run = _shortened(dataclasses.replace(run, flags="")) if self.smoke else run
+        simulator = [module, f"--ranks={run.ranks}", f"--processes={min(processes, run.ranks)}"]
+        command = [sys.executable, "-m", *simulator, *self._words(run)]
+        return dict(self.once((run, simulator), lambda: self._perform(run, command))["result"])
+
+    def once(self, key: object, measure: Callable[[], Any]) -> Any:
+        """What `measure` gives, by way of a JSON file that later calls with this key only read."""
+        words = re.sub(r"\w+=|\W+", " ", str(key)).split()
+        saved = self.folder / f"{'-'.join(words)[:NAME_LENGTH]}-{crc32(str(key).encode()):08x}.json"
+        if not saved.exists():
+            text = json.dumps(measure())
+            with self._lock:  # In a smoke run, two threads may have done the same.
+                saved.write_text(text)
+            print("measured", *words, file=sys.stderr, flush=True)
         with self._lock:
             return json.loads(saved.read_text())
 
-    def __call__(self, run: Run) -> Outcome:
-        if self.smoke:
-            return dataclasses.replace(self._outcome(_shortened(run)), run=run)
-        return self._outcome(run)
-
-    def _outcome(self, run: Run) -> Outcome:
-        if run not in self._done:
-            outcome = self._perform(run)
-            with self._lock, self._log.open("a") as log:
-                self._done[run] = outcome
-                print(json.dumps(dataclasses.asdict(outcome)), file=log)
-            print(outcome, file=sys.stderr, flush=True)
-        return self._done[run]
-
-    def _perform(self, run: Run) -> Outcome:
+    def _perform(self, run: Run, command: list[Any]) -> dict[str, Any]:
+        """The figures of an outcome. The command lacks only the path of its tour, at its end."""
         with tempfile.TemporaryDirectory() as scratch:
             output = Path(scratch) / "best.tour"
-            wall, megabytes = timed(self._command(run, output))
+            wall, megabytes, printed = timed([*command, output])
             problem = self.problem(run.instance)
             length = check(problem, output)
+        whole = json.loads(printed) if printed.startswith("{") else {}
+        result = {name: value for name, value in whole.items() if name not in ("tour", "routes")}
+        if (reported := result.get("length", length)) != length:
+            raise RuntimeError(f"{run} reported {reported}, but its tour measures {length}")
         gap = gap_percent(length, best_known(problem))
-        return Outcome(run, wall, length, np.nan if gap is None else gap, megabytes)
+        figures = {"wall": wall, "length": length, "gap": np.nan if gap is None else gap}
+        return figures | {"megabytes": megabytes, "result": result}
 
-    def _command(self, run: Run, output: Path) -> list[Any]:
+    def _command(self, run: Run) -> list[Any]:
         if run.solver == US:
-            return [*launcher(run.ranks), US, *self._words(run, output)]
+            return [*launcher(run.ranks), US, *self._words(run)]
         peer, source = Path(__file__).with_name("peer.py"), self.source(run.instance)
-        return [sys.executable, peer, run.solver, source, run.seconds, run.seed, output]
+        return [sys.executable, peer, run.solver, source, run.seconds, run.seed]
 
-    def _words(self, run: Run, output: Path) -> list[Any]:
+    def _words(self, run: Run) -> list[Any]:
         limit = ["--time-limit", run.seconds] if run.seconds else []
         words = ["solve", self.source(run.instance), "--quiet", "--seed", run.seed, *limit]
-        return [*words, "--output", output, *run.flags.split()]
+        return [*words, *run.flags.split(), "--output"]
 
 
 _load = functools.cache(load)
 
 
 def _shortened(run: Run) -> Run:
-    """Many runs come to the same one, which is then done once."""
+    """Many runs come to the same one, which is then done once. A proof is left to finish."""
     flags = re.sub(r"(--population|--generations|--target) \S+", "", run.flags).strip()
-    return Run(SMOKE_INSTANCE, 1, 0.1, min(run.ranks, 2), flags, run.solver)
+    seconds = None if "--exact" in flags else 0.1
+    return Run(SMOKE_INSTANCE, 1, seconds, min(run.ranks, 2), flags, run.solver)
 
 
 def launcher(ranks: int) -> list[str]:
     return [] if ranks == 1 else ["mpirun", "-n", str(ranks)]
 
 
-def timed(
-    command: list[Any],
-    code: int = 0,
-    stdout: Any = subprocess.PIPE,
-) -> tuple[float, float]:
-    """Seconds and peak megabytes, by GNU time: a child of our own would inherit our peak."""
+def timed(command: list[Any], code: int = 0) -> Timed:
+    """The peak is by GNU time, since a child of our own would inherit ours."""
     with tempfile.NamedTemporaryFile("r") as peak:
         command = ["time", "--quiet", "--format=%M", "--output", peak.name, *command]
         started = time.monotonic()
-        done = subprocess.run(
-            list(map(str, command)), stdout=stdout, stderr=subprocess.PIPE, text=True
-        )
+        done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
         wall = time.monotonic() - started
         if done.returncode != code:
             raise RuntimeError(f"{done.args} exited {done.returncode}: {done.stderr}")
-        return wall, int(peak.read()) * 1024 / 1e6
+        return Timed(wall, int(peak.read()) * 1024 / 1e6, done.stdout)
 
 
 def one_a_core(work: Callable[[Item], Any], items: Iterable[Item]) -> list[Any]:

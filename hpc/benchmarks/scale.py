@@ -1,18 +1,14 @@
 """A million and ten million cities: the first tour, the last, and the memory that they take."""
 
 import contextlib
-import json
-import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 from typing import Any
 
 import psutil
 
-from hpc.benchmarks.runner import US, Runner, launcher, one_a_core, timed
+from hpc.benchmarks.runner import Run, Runner, one_a_core
 from hpc.benchmarks.table import Table
-from island_iaeda import check
 from island_iaeda.problem.generated import SIDE
 
 USUAL_CONSTANT = 0.7124
@@ -31,7 +27,8 @@ SAMPLE_SECONDS = 0.5
 
 def on_one_core(runner: Runner) -> Table:
     def row(work: tuple[str, int]) -> list[Any]:
-        result, megabytes = _solve(runner, *work, ranks=1)
+        outcome = runner(Run(work[0], 1, work[1], flags="--json"))
+        result, megabytes = outcome.result, outcome.megabytes
         spent, usual = result["time_spent"], USUAL_CONSTANT * SIDE * result["cities"] ** 0.5
         first = result["seconds"] - spent["search"] - spent["exchange"] - spent["waiting"]
         over = f"{result['length'] / usual - 1:.2%}" if work[0].startswith("uniform") else ""
@@ -44,14 +41,20 @@ def on_one_core(runner: Runner) -> Table:
 
 def on_one_host(runner: Runner) -> Table:
     """The ranks may share cores, so only their memory is a figure."""
-    ranks, peak = 2 if runner.smoke else RANKS, 0.0
+    run = Run(MILLION, 1, RANKS_SECONDS, RANKS)
+    peak = runner.once(("peak of all", run), lambda: _peak_of_all(runner, run))
+    return Table(["Instance", "Ranks", "Peak of all"], [[MILLION, RANKS, f"{peak / 1e3:.2f} GB"]])
+
+
+def _peak_of_all(runner: Runner, run: Run) -> float:
+    peak = 0.0
     with ThreadPoolExecutor(1) as pool:
-        solving = pool.submit(_solve, runner, MILLION, RANKS_SECONDS, ranks)
+        solving = pool.submit(runner, run)
         while not solving.done():
             peak = max(peak, _megabytes_of_children())
             time.sleep(SAMPLE_SECONDS)
         solving.result()
-    return Table(["Instance", "Ranks", "Peak of all"], [[MILLION, ranks, f"{peak / 1e3:.2f} GB"]])
+    return peak
 
 
 def _megabytes_of_children() -> float:
@@ -61,19 +64,3 @@ def _megabytes_of_children() -> float:
         with contextlib.suppress(psutil.NoSuchProcess):
             total += child.memory_full_info().pss
     return total / 1e6
-
-
-def _solve(runner: Runner, instance: str, seconds: float, ranks: int) -> tuple[Any, float]:
-    """The JSON, once its tour is measured again, and the peak megabytes of the largest process."""
-    source, limit = runner.source(instance), 0.1 if runner.smoke else seconds
-    with tempfile.TemporaryDirectory(dir=runner.folder) as folder:
-        tour, printed = Path(folder, "best.tour"), Path(folder, "result.json")
-        words = ["solve", source, "--seed=1", "--json", "--time-limit", limit, "--output", tour]
-        with printed.open("w") as file:
-            _, megabytes = timed([*launcher(ranks), US, *words], stdout=file)
-        result = json.loads(printed.read_text())
-        if (length := check(source, tour)) != result["length"]:
-            raise RuntimeError(
-                f"{instance}: {result['length']} was reported for a tour of {length}"
-            )
-    return result, megabytes

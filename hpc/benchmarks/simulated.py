@@ -1,12 +1,9 @@
 """Many ranks, simulated by `hpc/simulate`, beside two real ones."""
 
-import json
-import subprocess
-import time
 from dataclasses import replace
 from typing import Any
 
-from hpc.benchmarks.runner import LARGE, US, Run, Runner, launcher
+from hpc.benchmarks.runner import LARGE, Run, Runner
 from hpc.benchmarks.table import Table
 from island_iaeda.problem.known import best_known
 
@@ -22,12 +19,10 @@ RECORD_RUN, LARGEST_RUN = Run(LARGE, 1, 15, 256), Run(LARGE, 1, 5, 1024)
 
 def agreement(runner: Runner) -> Table:
     """The same work on two real ranks and two simulated ones."""
-    flags = "" if runner.smoke else "--population 32 --generations 41"
-    words = ["solve", runner.source(LARGE), "--seed=1", "--quiet", "--json", *flags.split()]
-    started = time.monotonic()
-    real = json.loads(subprocess.check_output([*launcher(2), US, *words]))
-    wall, made = time.monotonic() - started, runner.simulated(Run(LARGE, 1, None, 2, flags))
-    both = ("Real", real, wall), ("Simulated", made, made["simulated"]["seconds_to_exit"])
+    run = Run(LARGE, 1, None, 2, "--population 32 --generations 41 --json")
+    real, made = runner(run), runner.simulated(run)
+    to_exit = made["simulated"]["seconds_to_exit"]
+    both = ("Real", real.result, real.wall), ("Simulated", made, to_exit)
     rows = [
         [name, result["length"], *_seconds(result, SHARES), f"{whole:.1f} s"]
         for name, result, whole in both

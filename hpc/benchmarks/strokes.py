@@ -40,7 +40,7 @@ def _draw(size: int, solver: str) -> tuple[str, str]:
         if solver != US:
             sorting = ["linesort", "--two-opt", f"--passes={PASSES.get(size, 1)}"]
             command = [solver, "read", "--no-crop", drawing, *sorting, "write", output]
-        seconds, _ = timed(command)
+        seconds = timed(command).seconds
         shapes = ElementTree.parse(output).iterfind(".//{*}g/*")
         ends = np.array([_ends_of(shape.attrib) for shape in shapes], float)
     if ends.shape != strokes.shape:

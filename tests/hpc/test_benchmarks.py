@@ -30,6 +30,7 @@ def test_every_suite_makes_its_table(published, routing):
 
 
 def test_a_simulated_run_that_misreports_its_length_is_refused_and_not_kept():
+    need("time")
     write_points("box.tsp", [(0, 0), (3, 0), (3, 4), (0, 4)])
     Path("misreport.py").write_text(
         "import json, pathlib, sys\n"
@@ -39,7 +40,15 @@ def test_a_simulated_run_that_misreports_its_length_is_refused_and_not_kept():
     runner = Runner(Path(), Path("results"))
     with pytest.raises(RuntimeError, match="reported 13, but its tour measures 14"):
         runner.simulated(Run("box", 1), module="misreport")
-    assert not list(runner.folder.glob("simulated-*"))
+    assert not list(runner.folder.glob("*.json"))
+
+
+def test_a_benchmark_that_is_started_again_measures_only_what_it_lacks():
+    assert Runner(Path(), Path("results")).once(Run("box", 1), lambda: [1.5, None]) == [1.5, None]
+    again = Runner(Path(), Path("results"))
+    assert again.once(Run("box", 1), lambda: "again") == [1.5, None]
+    assert again.once(Run("box", 2), lambda: "new") == "new"
+    assert again.once(Run("box", 1, flags="--exact"), lambda: "other") == "other"
 
 
 @pytest.mark.parametrize("shift", [-0.02, 0, 0.001, 0.02])
