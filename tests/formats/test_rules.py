@@ -168,3 +168,69 @@ def test_an_order_with_no_header_and_a_prize_file_are_read():
     assert (result := solve(ordered)).routes == [[0, 2, 1, 3]] and result.length == 8
     prizes = read(VRP.format("OP", "COST_LIMIT: 4", "NODE_SCORE_SECTION\n1 3\n2 4\n3 50"), "a.op")
     assert (result := solve(prizes)).prize == 7 and result.left_out == [2]
+
+
+FLEET = "VEHICLE\nNUMBER     CAPACITY\n  2         15\n\n"
+HEADINGS = "CUST NO.   XCOORD.   YCOORD.    DEMAND   READY TIME   DUE DATE   SERVICE TIME\n"
+CUSTOMERS = (
+    "  0  35  30   0    0  230   0\n  1  41  49  10  161  171   9\n  2  35  17   7   50   60   8\n"
+)
+
+
+def assert_has_the_customers(problem):
+    assert problem.numbers.tolist() == [[35, 30], [41, 49], [35, 17]]
+    rules = problem.rules
+    columns = [each.tolist() for each in (rules.demands, rules.opens, rules.closes, rules.service)]
+    assert columns == [[0, 10, 7], [0, 161, 50], [230, 171, 60], [0, 9, 8]]
+    assert rules.capacity == 15
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        f"R3\n\n{FLEET}CUSTOMER\n{HEADINGS}\n",
+        f"# Monday\nFrom the north yard\nR3\n{FLEET}CUSTOMER\n{HEADINGS}",
+        f"R3\n{FLEET}{HEADINGS}",
+        f"R3\n{FLEET}CUSTOMER\nID X Y DEMAND READY DUE SERVICE\n",
+        f"R3\n{FLEET}",
+        f"R3\nNumber Capacity\n2 15\n{HEADINGS}",
+        f"R3\nVEHICLE NUMBER 2\nCAPACITY 15\n{HEADINGS}",
+    ],
+)
+def test_a_file_of_solomon_keeps_its_fleet_whatever_its_other_headings_are(head):
+    assert_has_the_customers(problem := read(head + CUSTOMERS, "a.txt"))
+    assert (problem.name, problem.rules.vehicles) == ("R3", 2)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        HEADINGS,
+        HEADINGS.replace("   ", "\t"),
+        HEADINGS.replace("DUE DATE", "DUE\N{NO-BREAK SPACE}DATE"),
+        f"The stops of a long Monday in the north of town\n\n# {HEADINGS}",
+        '"stop no" x y demand "ready time" "due date" service\n',
+        "id x y demand (kg) ready [min] due (min) service (min)\n",
+    ],
+)
+def test_headings_of_several_words_stay_over_their_columns(header):
+    assert_has_the_customers(read(header + CUSTOMERS, "a.txt", capacity=15, speed=60))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        " ".join(HEADINGS.split()) + "\n" + CUSTOMERS,
+        "stop no x y height\n1 0 0 7\n2 3 0 8\n3 3 4 9\n",
+        "x y ready time due date\n0 0 0 90\n3 0 5 20\n3 4 9 30\n",
+        "from node to node cost\n1 2 3\n2 3 4\n3 1 5\n",
+    ],
+)
+def test_a_header_whose_words_could_shift_the_columns_is_refused(text):
+    with pytest.raises(InputError, match=r"line 2: has \d cells, under a header of \d+ words"):
+        read(text, "a.txt")
+
+
+@pytest.mark.parametrize("header", ["x y in metres", "x y remark", "# x y (both in metres)"])
+def test_words_after_the_last_column_are_passed_over(header):
+    assert solve(read(f"{header}\n0 0\n# north side\n3 0\n3 4\n", "a.txt")).length == 12

@@ -15,17 +15,21 @@ from island_iaeda.options.table import OF_COSTS, OF_TABLES, ReadOptions
 from island_iaeda.problem.metrics import REAL_METRICS, Metric
 from island_iaeda.problem.rules import Rules
 
-_SOLOMON = re.compile(
-    r"\s*(?:(?!VEHICLE)(.*)\n\s*)?VEHICLES?\s+NUMBER\s+CAPACITY\s+(\d{1,9})\s+([\d]{1,15}(?:\.\d*)?)\s+"
-    r"CUSTOMERS?\s+CUST.*\n",
-    re.IGNORECASE,
+_FLEET = re.compile(
+    r"^[ \t]*(?:VEHICLES?\s+)?NUMBER\s+"
+    r"(?:CAPACITY\s+(?P<below>\d{1,9})|(?P<beside>\d{1,9})\s+CAPACITY)"
+    r"\s+(?P<capacity>\d{1,15}(?:\.\d*)?)[ \t]*\n",
+    re.IGNORECASE | re.MULTILINE,
 )
+"""What marks one of Solomon's files, whatever its title and its other headings are."""
+_ROW_OF_NUMBERS = re.compile(r"^[ \t]*[-\d]|\Z", re.MULTILINE)
+HEAD_CHARACTERS = 2000
 _COUNT_AND_ROW = re.compile(r"\s*(?:#.*\s+)*(\d{1,6})[^\S\n]*\n\s*([-\d. \t]+)\n")
 
 
 def read_routing_text(path: Path, text: str, options: ReadOptions) -> Found | None:
     """None for any other text."""
-    if head := _SOLOMON.match(text):
+    if head := _FLEET.search(text, 0, HEAD_CHARACTERS):
         return _read_solomon(path, text, head, options)
     head = _COUNT_AND_ROW.match(text)
     if not head or (cities := int(head[1])) < 4 or len(head[2].split()) != cities:
@@ -57,7 +61,7 @@ def _numbers_from(path: Path, text: str, start: int) -> Section:
 
 def _read_solomon(path: Path, text: str, head: re.Match[str], options: ReadOptions) -> Points:
     options.refuse("one of Solomon's files", *OF_TABLES, *OF_COSTS, "matrix")
-    section = _numbers_from(path, text, head.end())
+    section = _numbers_from(path, text, next(_ROW_OF_NUMBERS.finditer(text, head.end())).start())
     widths = section.widths[section.widths > 0]
     if not len(widths) or (widths != 7).any():
         cause = (
@@ -68,11 +72,10 @@ def _read_solomon(path: Path, text: str, head: re.Match[str], options: ReadOptio
     if not np.array_equal(rows[:, 0] - rows[0, 0], np.arange(len(rows))):
         raise section.fault(0, "the customers are not numbered in order. Is one missing?")
     demands, opens, closes, service = rows[:, 3:].T.copy()
-    rules = Rules(
-        None, opens, closes, service, demands, vehicles=int(head[2]), capacity=float(head[3])
-    )
+    vehicles, capacity = int(head["below"] or head["beside"]), float(head["capacity"])
+    rules = Rules(None, opens, closes, service, demands, vehicles=vehicles, capacity=capacity)
     return Points(
-        (head[1] or "").strip() or name_of(path),
+        text[: head.start()].strip().rpartition("\n")[2].strip() or name_of(path),
         rows[:, 1:3].copy(),
         REAL_METRICS[options.metric] if options.metric else Metric.TENTHS,
         lambda city, _axis, why: section.fault(7 * city, why),

@@ -26,6 +26,11 @@ SAMPLE = 200
 """Rows that decide the delimiter, the header, and which columns hold numbers."""
 _FRAME = re.compile(r"^(?:[ +|:]*+---[-+|: ]*|\(\d+ rows\))$", re.MULTILINE)
 """The rules and the last line that a database or Markdown puts round a table."""
+_HEADINGS = (
+    re.compile(r"[^ \t]+(?: [^ \t]+)*"),
+    re.compile(r"[^ \t]+(?: +[(\[][^()[\]]{0,40}[)\]])?"),
+)
+"""Where spaces part the columns: words with one space between them, or a word and its unit."""
 
 
 @dataclass(frozen=True)
@@ -120,10 +125,25 @@ def read_cells(path: Path, text: str, delimiter: str | None, matrix: bool = Fals
     if not lines:
         raise fault(path, 1, "the file is empty")
     if not matrix:
+        if delimiter == " ":
+            _join_headings(text, rows, lines)
         return Cells(path, delimiter, rows, lines)
     starts = [0, *(end.end() for end in re.finditer("\n", text))]
     spans = itertools.starmap(slice, itertools.pairwise([*(starts[k - 1] for k in lines), None]))
     return Cells(path, delimiter, _LazyRows(path, text, delimiter, list(spans)), lines)
+
+
+def _join_headings(text: str, rows: list[Row], lines: list[int]) -> None:
+    """Part a header that has more words than there are columns again, if its spacing tells how."""
+    data = [row for row in rows[:SAMPLE] if row[0][:1] != "#" and count_values(row[:SAMPLE])]
+    width = max(map(len, data), default=0)
+    text_lines = text[: 2**18].split("\n")
+    for k, (row, number) in enumerate(zip(rows[:SAMPLE], lines, strict=False)):
+        if 1 < width < len(row) <= SAMPLE and number < len(text_lines) and not count_values(row):
+            mark = ("#",) if row[0] == "#" else ()  # A comment stays one.
+            line = text_lines[number - 1].lstrip()[len(mark) :]
+            partings = (each.findall(line) for each in _HEADINGS)
+            rows[k] = next(((*mark, *cells) for cells in partings if len(cells) == width), row)
 
 
 def _filled_rows(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:

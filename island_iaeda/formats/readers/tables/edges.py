@@ -70,9 +70,9 @@ def _links_names(table: Cells) -> bool:
 
 def read_edge_table(name: str, table: Cells, options: ReadOptions) -> Edges:
     header, body = _split(table)
-    check_widths(body, header)
-    origin, destination, cost = _columns(table, header, body, options)
     sides = [*columns_for("from", header), *columns_for("to", header)]
+    check_widths(body, header, sides, options)
+    origin, destination, cost = _columns(table, header, body, options)
     body.refuse_demands(header, [origin, destination, *sides], options)
     labels, ends = _read_ends(body, origin, destination, options)
     reader = CostReader(options, [] if cost is None else body.only(slice(SAMPLE)).column(cost))

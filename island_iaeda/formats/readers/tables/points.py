@@ -30,7 +30,7 @@ def read_point_table(name: str, table: Cells, options: ReadOptions) -> Points:
     chosen = [find_column(table, header, each) for each in wanted]
     columns, named = _choose(header, body, chosen, options)
     body = without_comments(body, columns)
-    check_widths(body, header)
+    check_widths(body, header, columns, options)
     rules = rule_columns(body.path, header, columns, body.column, options)
     points, axes, metric, unit = read_coordinates(body, header, columns, named, options)
     names, ids = name_column(body, header, axes, rules), id_column(body, header, axes)
@@ -227,9 +227,20 @@ def without_comments(body: Cells, columns: list[int]) -> Cells:
     return body.without(comments) if comments else body
 
 
-def check_widths(body: Cells, header: list[str]) -> None:
-    """A cell too many, as from a comma in a name or a number, would shift the coordinates."""
+def check_widths(body: Cells, header: list[str], used: list[int], options: ReadOptions) -> None:
+    """A cell too many, as from a comma in a name or a number, would shift the coordinates.
+
+    So would a heading of two words where spaces part the columns. It can be ruled out if all
+    columns between the first and the last are `used` as coordinates or as the ends of edges.
+    """
     widths = np.fromiter(map(len, body.rows), int, len(body.rows))
+    widest = int(widths.max())
+    if body.delimiter == " " and len(header) > widest and set(range(1, widest - 1)) - set(used):
+        cause = (
+            f"has {widths[0]} cells, under a header of {len(header)} words. "
+            "Quote each heading that has a space, or put two spaces between the headings."
+        )
+        options.doubt(body.fault(0, cause))
     usual = len(header) or int(np.bincount(widths).argmax())
     for k in np.flatnonzero(widths > usual).tolist():
         if "".join(body.rows[k][usual:]).strip():

@@ -60,7 +60,7 @@ def read_segment_table(name: str, table: Cells, options: ReadOptions) -> Segment
     if options.metric == "great-circle":
         raise InputError(f"{table.path}: segments lie in a plane, so they take no great circles")
     body = without_comments(table.only(slice(headers[-1] + 1 if headers else 0, None)), columns)
-    check_widths(body, header)
+    check_widths(body, header, columns, options)
     rules = rule_columns(body.path, header, columns, body.column, options)
     flat = dataclasses.replace(options, metric=options.metric or "euclidean")
     points, _, metric, unit = read_coordinates(body, header, columns, "euclidean", flat)

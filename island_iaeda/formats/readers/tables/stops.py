@@ -28,7 +28,7 @@ def read_stop_table(name: str, table: Cells, options: ReadOptions) -> Points | S
     if place + 1 == len(table.rows):
         raise table.fault(place, "no stop follows the header")
     body = table.only(slice(place + 1, None))
-    check_widths(body, header)
+    check_widths(body, header, [], options)
     rules = rule_columns(table.path, header, [], body.column, options)
     taken = [k for columns in rules.values() for k in columns]
     return Stops(
