@@ -122,7 +122,7 @@ class Runner:
             length = check(problem, output)
         whole = json.loads(printed) if printed.startswith("{") else {}
         result = {name: value for name, value in whole.items() if name not in ("tour", "routes")}
-        if (reported := result.get("length", length)) != length:
+        if whole and (reported := whole["length"]) != length:
             raise RuntimeError(f"{run} reported {reported}, but its tour measures {length}")
         gap = gap_percent(length, best_known(problem))
         figures = {"wall": wall, "length": length, "gap": np.nan if gap is None else gap}

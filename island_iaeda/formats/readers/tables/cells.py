@@ -24,6 +24,8 @@ Row = tuple[str, ...]
 
 SAMPLE = 200
 """Rows that decide the delimiter, the header, and which columns hold numbers."""
+SAMPLE_CHARACTERS = 2**18
+"""Those rows are taken from so much of the text."""
 _FRAME = re.compile(r"^(?:[ +|:]*+---[-+|: ]*|\(\d+ rows\))$", re.MULTILINE)
 """The rules and the last line that a database or Markdown puts round a table."""
 _HEADINGS = (
@@ -137,7 +139,7 @@ def _join_headings(text: str, rows: list[Row], lines: list[int]) -> None:
     """Part a header that has more words than there are columns again, if its spacing tells how."""
     data = [row for row in rows[:SAMPLE] if row[0][:1] != "#" and count_values(row[:SAMPLE])]
     width = max(map(len, data), default=0)
-    text_lines = text[: 2**18].split("\n")
+    text_lines = text[:SAMPLE_CHARACTERS].split("\n")
     for k, (row, number) in enumerate(zip(rows[:SAMPLE], lines, strict=False)):
         if 1 < width < len(row) <= SAMPLE and number < len(text_lines) and not count_values(row):
             mark = ("#",) if row[0] == "#" else ()  # A comment stays one.
@@ -181,7 +183,7 @@ def csv_rows(
 
 def _find_delimiter(path: Path, text: str, matrix: bool) -> str:
     """The one that parts most numbers. Commas and spaces also stand inside cells, so come last."""
-    sample = "\n".join(text[: 2**18].lstrip().split("\n", SAMPLE)[:SAMPLE])
+    sample = "\n".join(text[:SAMPLE_CHARACTERS].lstrip().split("\n", SAMPLE)[:SAMPLE])
     sample, scores = re.sub(r"SRID=\d+;", "", sample), {}  # WKT's own semicolon
     for delimiter in "\t;|, ":
         rows: list[list[str]] = []
